@@ -125,13 +125,14 @@ class Device(ABC):
         demand = self._demand(channel)
         return self._output(channel, demand, self._error(channel, demand))
 
-    def advance(self, now: float, speed: float = 1.0) -> None:
-        """Bring heat, timers and programs up to `now`. The first call only sets the clock."""
+    def advance(self, now: float, speed: float = 1.0, slack: float = 0.0) -> None:
+        """Bring heat, timers and programs up to `now`, unless within `slack` of it. The first call sets the clock."""
         if self._time is None:
             self._time = now
-        if now <= self._time:
+        seconds = (now - self._time) * speed
+        if seconds <= slack:
             return
-        seconds, self._time = (now - self._time) * speed, now
+        self._time = now
         steps = math.ceil(seconds / LONGEST_STEP)
         for _ in range(steps):
             self._step(seconds / steps)

@@ -16,6 +16,7 @@ BITS_PER_CHARACTER = 10
 FRAME_GAP_CHARACTERS = 3.5
 ASCII_GAP_SECONDS = 1.0
 LONGEST_FRAME = 513
+READ_SLACK_SECONDS = 1.0  # A read may see heat this old, so that fast polling costs no more physics than slow.
 ROUNDING = 1e-7  # A master that waits exactly as long as it must is not to fail on float arithmetic.
 
 Pacing = Literal["device", "bus"]
@@ -161,10 +162,8 @@ class Line:
         return burst
 
     def _deliver(self, request: Request) -> None:
-        address, framing = request.address, request.framing
-        exchange = Exchange(
-            self._frame_start, self._master_done, address, None, request.write, request.register, request.value
-        )
+        address, framing, write = request.address, request.framing, request.write
+        exchange = Exchange(self._frame_start, self._master_done, address, None, write, request.register, request.value)
         self.log.append(exchange)
         if address == 0 and framing is not Framing.AIBUS:  # Modbus never answers a broadcast
             return
@@ -172,7 +171,7 @@ class Line:
         for device in self.devices:
             if device.address == address and device.framing is framing:
                 exchange.device = device
-                device.advance(self._master_done, self.speed)
+                device.advance(self._master_done, self.speed, slack=0.0 if write else READ_SLACK_SECONDS)
                 if device.powered:
                     self._serve(device, request, exchange)
 
