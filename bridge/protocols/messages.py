@@ -1,0 +1,55 @@
+"""What can be asked of a controller and what it can answer, whatever the framing."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+
+@dataclass(frozen=True, slots=True)
+class Read:
+    register: int
+    count: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class ReadCoils:
+    """Up to eight coils. The answer is one word, with the first coil in bit 0."""
+
+    first: int
+    count: int
+
+
+@dataclass(frozen=True, slots=True)
+class Write:
+    register: int
+    words: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    """A Modbus exception."""
+
+    code: int
+
+    @property
+    def from_gateway(self) -> bool:
+        """Codes 10 and 11 are a gateway's way to say that the controller was silent."""
+        return self.code in (0x0A, 0x0B)
+
+
+Request = Read | ReadCoils | Write
+Answer = tuple[int, ...] | Refusal  # unsigned 16-bit words; none for a Modbus write
+
+
+class Framing(Protocol):
+    def encode(self, address: int, request: Request) -> bytes:
+        """The frame that carries a request."""
+
+    def decode(self, sent: bytes, received: bytes) -> Answer | None:
+        """The answer to the frame `sent`, wherever it lies in `received`; None until one is there whole."""
+
+    def reply_size(self, sent: bytes) -> int:
+        """How many bytes the answer takes on the wire."""
+
+
+def signed(value: int, bits: int = 16) -> int:
+    return value - (1 << bits) if value >> (bits - 1) else value
