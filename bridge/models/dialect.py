@@ -1,0 +1,26 @@
+"""How a family wants a register asked for."""
+
+from dataclasses import dataclass
+
+from bridge.models.forms import Raw
+from bridge.protocols import Framing, Read, Request, Write, signed
+
+Readings = dict[int, Raw | None]  # by register; None where the controller has no valid value
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """One signed 16-bit word a request. Families that talk otherwise override the methods."""
+
+    framing: Framing
+    gap: float = 0.0  # seconds that a controller needs from the end of one exchange to the next
+    carried: frozenset[int] = frozenset()  # registers that come with every reply, unasked
+
+    def read(self, register: int) -> Request:
+        return Read(register)
+
+    def write(self, register: int, raw: Raw) -> Request:
+        return Write(register, (int(raw) & 0xFFFF,))
+
+    def readings(self, register: int, words: tuple[int, ...]) -> Readings:
+        return {register: signed(words[0])}

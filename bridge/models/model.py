@@ -1,0 +1,265 @@
+"""What the families have in common: a table, and the meaning that it gives to a controller's registers."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+from bridge.models.dialect import Dialect, Readings
+from bridge.models.forms import Choice, Degrees, Difference, Number, Temperature, Value
+from bridge.models.overrides import Override, Table, corrected, displaced
+from bridge.models.parameter import BASIS, SCALE, STATUS, Pace, Parameter, Trait
+from bridge.quantities import Unit, convert
+
+if TYPE_CHECKING:
+    from bridge.models.sequencer import Sequencer
+
+Setting = tuple[str, Value]  # a key, and the value that it should get
+
+UNITS = Choice.of("C", "F")
+DIRECTIONS = Choice.of("heat", "cool")
+BAUD_RATES = Choice.of("1200", "2400", "4800", "9600")
+
+
+class Sensor(NamedTuple):
+    name: str
+    low: float = -math.inf  # Celsius
+    high: float = math.inf
+
+
+def sensor_choice(sensors: Mapping[int, Sensor]) -> Choice:
+    return Choice({code: sensor.name for code, sensor in sensors.items()})
+
+
+class Model:
+    """One control loop, seen through its family's table.
+
+    `raw` is what has been read from the controller. It belongs to the caller, who calls `resolve` after a
+    setting in it has changed. A family is a subclass that fills in the class attributes and overrides
+    the methods under "Quirks" where it differs.
+    """
+
+    key: ClassVar[str]
+    maker: ClassVar[str]
+    title: ClassVar[str]
+    labels: ClassVar[str]  # matches the names on its labels, in lower case and without punctuation
+    addresses: ClassVar[range]
+    dialects: ClassVar[Mapping[str, Dialect]]  # by protocol, the default first
+    table: ClassVar[Sequence[Parameter]]
+    sensors: ClassVar[Mapping[int, Sensor]]
+    signature: ClassVar[Sequence[str]]  # the keys that `recognised` looks at, the most telling first
+    channels: ClassVar[int] = 1
+    raw_range: ClassVar[tuple[float, float]] = (-32768, 32767)
+    protected: ClassVar[frozenset[int]] = frozenset()  # registers outside the table that no override may name
+    setpoints: ClassVar[Sequence[str]] = ("setpoint",)  # every setpoint that the controller can switch to
+    parks: ClassVar[bool] = True  # it has no stop of its own, so off moves the setpoints out of reach
+    rechecked: ClassVar[Sequence[str]] = ()  # read again before every write, where that costs no time
+    write_hint: ClassVar[str] = "it may be locked from its keypad"
+
+    def __init__(self, raw: Readings, channel: int = 1, overrides: Iterable[Override] = ()) -> None:
+        self.raw = raw
+        overrides = tuple(overrides)
+        rows = {row.key: self.on_channel(row, channel) for row in self.table}
+        moved = corrected(rows, overrides, self.protected)
+        self.displaced = displaced(rows, moved)
+        self.rows = {key: row for key, row in moved.items() if key not in self.displaced}
+        given = {(override.key, override.field): int(override.value) for override in overrides}
+        self.decimals_given = given.get(("temperature", "decimals"))
+        self.parameters: Table = {}
+        self.essentials: list[int] = []
+        self.shaping: frozenset[int] = frozenset()  # the registers that `resolve` looks at
+        self.resolve()
+
+    def resolve(self) -> None:
+        """Work out which parameters this controller has, and their units, steps and ranges, from its settings."""
+        # Each pass reads values through the one before: settings, then the scale, then limits in that scale.
+        self.parameters = self.rows
+        self.parameters = {key: fit for key, row in self.rows.items() if (fit := self.adapted(row))}
+        self.parameters = {key: self._scaled(row) for key, row in self.parameters.items()}
+        self.parameters = {key: self._bounded(row) for key, row in self.parameters.items()}
+        self.essentials = list(dict.fromkeys(self.registers(SCALE) + self.registers(BASIS)))
+        forms = [row.form for row in self.parameters.values() if isinstance(row.form, Number)]
+        bounds = self.registers_of(key for form in forms for key in (form.above, form.below))
+        self.shaping = frozenset(self.essentials + bounds)
+
+    def __getitem__(self, key: str) -> Value | None:
+        parameter = self.parameters.get(key)
+        raw = self.raw.get(parameter.register) if parameter else None
+        if parameter is None or raw is None or (isinstance(parameter.form, Degrees) and not self.scale_known):
+            return None
+        return parameter.form.decode(raw)
+
+    def number(self, key: str) -> float | None:
+        value = self[key]
+        return None if value is None or isinstance(value, str) else value
+
+    def code(self, key: str) -> int | None:
+        """The whole register behind a key."""
+        raw = self.raw.get(self.rows[key].register) if key in self.rows else None
+        return None if raw is None else round(raw)
+
+    def strange(self, key: str) -> bool:
+        """Whether the controller reports a value that its manual does not provide for."""
+        value = self[key]
+        match self.parameters[key].form if value is not None else None:
+            case Choice(names):
+                return value not in names.values()
+            case Number(low, high) if isinstance(value, int | float):
+                return not low <= value <= high
+        return False
+
+    def form(self, key: str) -> Number:
+        form = self.parameters[key].form
+        assert isinstance(form, Number)
+        return form
+
+    def registers(self, traits: Trait) -> list[int]:
+        return list(dict.fromkeys(row.register for row in self.parameters.values() if row.traits & traits))
+
+    def registers_of(self, keys: Iterable[str | None]) -> list[int]:
+        return list(dict.fromkeys(self.parameters[key].register for key in keys if key in self.parameters))
+
+    @property
+    def ready(self) -> bool:
+        """Everything that a command or an entity depends on has been asked for."""
+        return all(register in self.raw for register in self.essentials)
+
+    @property
+    def scale_known(self) -> bool:
+        return self.unit is not None and self.decimals is not None
+
+    @property
+    def decimals(self) -> int | None:
+        return self.wire_decimals() if self.decimals_given is None else self.decimals_given
+
+    @property
+    def sensor(self) -> Sensor:
+        """The sensor in use, with its range in the controller's unit."""
+        code = self.code("sensor_type") if "sensor_type" in self.parameters else None
+        name, low, high = self.sensors.get(-1 if code is None else code, Sensor("unknown"))
+        return Sensor(name, convert(low, "C", self.unit or "C"), convert(high, "C", self.unit or "C"))
+
+    def reading(self) -> tuple[float | None, str | None]:
+        """The temperature, or else why there is none that can be trusted."""
+        temperature, sensor = self.number("temperature"), self.sensor
+        if doubt := self.mismatch():
+            return None, doubt
+        if self["sensor_fault"]:
+            return None, "The controller reports a sensor fault: check the sensor and its wiring"
+        if temperature is None:
+            return None, "The controller gives no valid temperature: check the sensor and the model"
+        if not sensor.low <= temperature <= sensor.high:
+            return None, f"The reading is outside the range of a {sensor.name} sensor: check the sensor and its wiring"
+        return temperature, None
+
+    def _scaled(self, row: Parameter) -> Parameter:
+        form = row.form
+        if not isinstance(form, Degrees):
+            return row
+        decimals = self.decimals if form.decimals is None else form.decimals
+        return replace(row, form=replace(form, decimals=decimals, unit=f"°{self.unit or ''}{form.unit}"))
+
+    def _bounded(self, row: Parameter) -> Parameter:
+        form = row.form
+        if not isinstance(form, Number):
+            return row
+        lows = [self.raw_range[0] * form.factor, self.number(form.above or "")]
+        highs = [self.raw_range[1] * form.factor, self.number(form.below or "")]
+        if isinstance(form, Temperature):
+            lows.append(self.sensor.low)
+            highs.append(self.sensor.high)
+        low, high = form.inside(max(x for x in lows if x is not None), min(x for x in highs if x is not None))
+        return replace(row, form=replace(form, low=low, high=high))
+
+    # Quirks
+
+    @property
+    def name(self) -> str:
+        """The model, as exactly as the controller tells it."""
+        return self.title
+
+    @property
+    def unit(self) -> Unit | None:
+        units: dict[Value | None, Unit] = {"C": "C", "F": "F"}
+        return units.get(self["unit"])
+
+    def wire_decimals(self) -> int | None:
+        return 1
+
+    def on_channel(self, row: Parameter, channel: int) -> Parameter:
+        return row
+
+    def adapted(self, row: Parameter) -> Parameter | None:
+        """The row as it applies to this controller with its present settings; None if it does not."""
+        return row
+
+    def pace(self, row: Parameter) -> Pace:
+        if row.key == "temperature":
+            return Pace.TEMPERATURE
+        ends_by_itself = row.key == "autotune" and self["autotune"]
+        in_use = row.key in ("program_position", "program_time") and self.sequencer and self.sequencer.active
+        return Pace.STATUS if STATUS in row.traits or ends_by_itself or in_use else Pace.SETTING
+
+    def recognised(self, address: int, protocol: str) -> bool:
+        """Whether the signature proves that this family is what answers."""
+        return self["address"] == address and not self.mismatch()
+
+    def mismatch(self) -> str | None:
+        """What proves that the device is not of this family, or cannot be understood as it is set up."""
+        return self.not_this_model("unit") if self.strange("unit") else None
+
+    def not_this_model(self, key: str) -> str:
+        return (
+            f"This is no {self.title}: its {self.rows[key].symbol} reads {self.code(key)}. "
+            "Correct `model`, or leave it out to have it detected"
+        )
+
+    def write_ban(self) -> str | None:
+        """Why nothing at all may be written."""
+        for key, row in self.displaced.items():
+            if row.needs or row.traits & (SCALE | BASIS):
+                return f"An override puts another parameter on the register of {key}: give {key} its register too"
+        if doubt := self.mismatch():
+            return doubt
+        for row in self.parameters.values():
+            unknown = self[row.key] is None or (row.key == "direction" and self.strange(row.key))
+            if unknown and row.traits & (SCALE | BASIS):
+                return f"The controller gives no valid {row.symbol} ({row.name.lower()}), so no write is safe"
+        return None
+
+    def ban_on(self, key: str) -> str | None:
+        """Why one parameter may not be written just now."""
+        return None
+
+    def same(self, key: str, wanted: Value, found: Value | None) -> bool:
+        """Whether a value read back shows that the controller took the one written."""
+        return wanted == found
+
+    @property
+    def stopped(self) -> bool:
+        """The controller's own stop is holding the output off."""
+        return False
+
+    @property
+    def overridden(self) -> bool:
+        """Something other than the setpoint decides the output."""
+        return bool(self["manual"]) or (self.sequencer is not None and self.sequencer.active)
+
+    def off_settings(self) -> list[Setting]:
+        """What off sets, in order, once the setpoints are parked."""
+        return [("autotune", False)]
+
+    def on_settings(self) -> list[Setting]:
+        """What returns the controller to plain setpoint control."""
+        return []
+
+    @property
+    def sequencer(self) -> "Sequencer | None":
+        """The part that stores and runs programs, where there is one."""
+        return None
+
+
+def as_difference(row: Parameter) -> Parameter:
+    """An alarm level, for when its mode measures it from the setpoint."""
+    assert isinstance(row.form, Number)
+    return replace(row, form=Difference(**vars(row.form)))

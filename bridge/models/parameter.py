@@ -1,0 +1,58 @@
+"""A row of a family's table."""
+
+from dataclasses import dataclass
+from enum import Enum, Flag, IntEnum, auto
+
+from bridge.models.forms import Form
+
+
+class Access(IntEnum):
+    READ_ONLY = 0
+    OPERATE = 1
+    FULL = 2
+
+
+class Pace(Enum):
+    TEMPERATURE = auto()
+    STATUS = auto()
+    SETTING = auto()
+    PROGRAM = auto()
+
+
+class Trait(Flag):
+    """What sets a parameter apart from a plain read-only setting."""
+
+    NONE = 0
+    OPERATE = auto()  # writable with `access: operate`
+    FULL = auto()  # writable with `access: full`
+    GUARDED = auto()  # never written, and no override may aim a write at its register
+    STATUS = auto()  # changes by itself or by a knob, so it is read often
+    STATE = auto()  # published with the state, not the settings
+    SCALE = auto()  # no temperature can be trusted without it
+    BASIS = auto()  # no command is taken, and no entity described, until it has been read
+    FEATURED = auto()  # wanted by most users
+
+
+OPERATE, FULL, GUARDED, STATUS = Trait.OPERATE, Trait.FULL, Trait.GUARDED, Trait.STATUS
+STATE, SCALE, BASIS, FEATURED = Trait.STATE, Trait.SCALE, Trait.BASIS, Trait.FEATURED
+LIVE = STATUS | STATE
+
+
+@dataclass(frozen=True)
+class Parameter:
+    register: int
+    symbol: str  # as the manual and the front panel spell it
+    key: str
+    name: str
+    form: Form
+    traits: Trait = Trait.NONE
+
+    @property
+    def needs(self) -> Access | None:
+        """The access that may write it, if any does."""
+        if OPERATE in self.traits:
+            return Access.OPERATE
+        return Access.FULL if FULL in self.traits else None
+
+    def writable(self, access: Access) -> bool:
+        return self.needs is not None and access >= self.needs

@@ -1,0 +1,114 @@
+"""The part of a controller that stores a program and runs it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, Literal, NamedTuple
+
+from bridge.models.forms import Raw, Value
+from bridge.models.model import Model, Setting
+from bridge.programs.program import Program, ProgramError
+
+ProgramState = Literal["idle", "running", "held"]
+Image = dict[int, Raw]  # what registers must hold
+
+
+class Layout(NamedTuple):
+    """What a controller cannot tell of the program in it, so that the bridge must remember it."""
+
+    points: int = 0  # its length, while the length register is at 0 for plain setpoint control
+    ramps_in: bool = False  # its first point is only where the rig stood, not a step
+
+
+class Stored(NamedTuple):
+    """A program as read from a controller."""
+
+    program: Program
+    places: Mapping[int, tuple[int, float]]  # each segment's step, and the minutes of that step before it
+    temperatures: list[float]  # all that it can reach, also where `program` cannot express how
+    note: str | None = None  # what `program` leaves out
+
+
+class Sequencer(ABC):
+    states: ClassVar[Mapping[Value | None, ProgramState]]  # by `run_state`; any other is idle
+    options: ClassVar[tuple[str, ...]]  # keys of the settings that give the program's registers their meaning
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.layout = Layout()
+
+    @property
+    def state(self) -> ProgramState | None:
+        run_state = self.model["run_state"]
+        return None if run_state is None else self.states.get(run_state, "idle")
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("running", "held")
+
+    @property
+    def length(self) -> int:
+        """The `points` of the present layout."""
+        return 0
+
+    def switch_to(self, state: ProgramState) -> Setting:
+        return "run_state", next(str(name) for name, meaning in self.states.items() if meaning == state)
+
+    @property
+    @abstractmethod
+    def gate(self) -> int:
+        """The register that leaves no program to run while it holds 0."""
+
+    @property
+    @abstractmethod
+    def minutes_per_unit(self) -> float:
+        """The worth of the controller's time unit, in which `program_time` counts."""
+
+    @abstractmethod
+    def registers(self, *, times: bool = True) -> list[int]:
+        """The program's registers, as far as what has been read tells. Without `times`, those that say how hot."""
+
+    @abstractmethod
+    def stored(self) -> Stored | None:
+        """The program in the controller, once all its registers have been read."""
+
+    @abstractmethod
+    def image(self, program: Program) -> tuple[Image, Layout]:
+        """How a program, already in the controller's unit and steps, is stored. Raises ProgramError."""
+
+    @abstractmethod
+    def start_settings(self) -> list[Setting]:
+        """What runs the program from its first step."""
+
+    def start_image(self, temperature: float | None) -> Image:
+        """Registers that depend on the temperature at which the program starts."""
+        return {}
+
+    def remark(self, program: Program) -> str | None:
+        """How the stored program will differ from the one given."""
+        return None
+
+    def _degrees(self, register: int) -> float:
+        return self.model.form("setpoint").decode(self.model.raw[register] or 0)
+
+    def _raw(self, temperature: float) -> Raw:
+        return self.model.form("setpoint").encode(temperature, 0)
+
+    def _all_read(self) -> bool:
+        registers = self.model.registers_of(self.options) + self.registers()
+        return self.model.scale_known and all(self.model.raw.get(register) is not None for register in registers)
+
+
+def count_of(minutes: float, tick: float, most: int, what: str) -> int:
+    """A time as a whole number of the controller's ticks, each `tick` minutes long."""
+    ticks = minutes / tick
+    # A time that went through decimal minutes, as 20 s does in 0.3333, is still a whole number of seconds.
+    if abs(ticks - round(ticks)) > 0.01 or (minutes and not round(ticks)):
+        size = f"{tick:g} min" if tick >= 0.1 else f"{tick * 60:g} s"
+        raise ProgramError(f"{what} of {minutes:g} min cannot be stored: the controller counts in steps of {size}")
+    if round(ticks) > most:
+        raise ProgramError(f"{what} of {minutes:g} min is too long: the controller takes up to {most * tick:g} min")
+    return round(ticks)
+
+
+def minutes_of(ticks: Raw | None, tick: float) -> float:
+    return round((ticks or 0) * tick, 5)

@@ -1,0 +1,1 @@
+"""Ramp/soak schedules and their file formats."""
