@@ -1,0 +1,1 @@
+"""One serial line: its port, a single exchange, whose turn it is, and the scan."""

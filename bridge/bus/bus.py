@@ -1,0 +1,104 @@
+"""A line at work: it keeps the port open, and gives each station its turns."""
+
+import logging
+import math
+
+from bridge.bus.clock import Clock
+from bridge.bus.line import Line, Opener
+from bridge.bus.pacing import Pacer, Pacing
+from bridge.bus.ports import PortError, Wire, open_port
+from bridge.bus.scheduler import Scheduler, Station, Turn
+
+log = logging.getLogger(__name__)
+
+LONGEST_SLEEP = 0.5
+REOPEN_AFTER = 2.0
+DEAD_CONNECTION = 2.5  # a gateway that has passed nothing on for this long may have forgotten us
+NOTICEABLE_STRETCH = 1.1
+
+
+class Bus:
+    def __init__(self, wire: Wire, pacing: Pacing, clock: Clock, opener: Opener = open_port) -> None:
+        self.stations: list[Station] = []
+        self.fault: str | None = None  # why the port is not open
+        self.stretch = 1.0
+        self.line = Line(wire, clock, opener)
+        self.pacer = Pacer(wire, pacing)
+        self._clock = clock
+        self._scheduler = Scheduler(self.pacer)
+        self._reopen_at = self._balance_at = self._heard_at = -math.inf
+        self._told_of_stretch = False
+
+    def step(self) -> None:
+        """Make one exchange, or sleep a little. A port that fails is opened again later."""
+        try:
+            if self.line.is_open:
+                self.take_turn()
+            else:
+                self._reopen()
+        except PortError as error:
+            self._lose_port(str(error))
+
+    def take_turn(self) -> None:
+        """As `step`, but for an open line, and raising PortError."""
+        now = self._clock.now()
+        if now >= self._balance_at:
+            self._balance(now)
+        turn = self._scheduler.next_turn(self.stations, now)
+        if isinstance(turn, Turn):
+            self._exchange(turn)
+        else:
+            self._clock.sleep(min(turn - now, LONGEST_SLEEP))
+
+    def _exchange(self, turn: Turn) -> None:
+        station, job = turn
+        if self.line.discard_input():
+            # Let the talker finish, but never wait it out: noise can go on for ever.
+            self._clock.sleep(self.pacer.frame_gap)
+            self.line.discard_input()
+        exchange = self.line.exchange(station.address, job)
+        self.pacer.record(station.address, job, exchange)
+        station.completed(job, exchange)
+        if exchange.outcome is not None:
+            self._heard_at = exchange.ended
+            self._recover()
+        elif station.missing and self.line.wire.scheme and exchange.ended - self._heard_at > DEAD_CONNECTION:
+            log.debug("%s has gone silent: connecting anew", self.line.wire.port)
+            self.line.close()
+            self._reopen_at = exchange.ended + LONGEST_SLEEP
+        elif not exchange.noisy:
+            self._recover()
+
+    def _reopen(self) -> None:
+        now = self._clock.now()
+        if now < self._reopen_at:
+            self._clock.sleep(min(self._reopen_at - now, LONGEST_SLEEP))
+        else:
+            self.line.open()
+            self._heard_at = now
+
+    def _recover(self) -> None:
+        # Not when the port opens: a busy gateway accepts the connection, complains and hangs up.
+        if self.fault:
+            log.info("%s works again", self.line.wire.port)
+        self.fault = None
+
+    def _lose_port(self, fault: str) -> None:
+        if self.fault is None:
+            log.error("%s. Trying again every %g s", fault, REOPEN_AFTER)
+        self.fault = fault
+        self.line.close()
+        self._reopen_at = self._clock.now() + REOPEN_AFTER
+        for station in self.stations:
+            station.cut_off()
+
+    def _balance(self, now: float) -> None:
+        self._balance_at = now + 1
+        self.stretch = self._scheduler.balance(self.stations)
+        if self.stretch > NOTICEABLE_STRETCH and not self._told_of_stretch:
+            self._told_of_stretch = True
+            log.warning(
+                "%s: more is asked than the line or a controller on it can carry, so polls slow down evenly, "
+                "to %.1f times their interval. A longer poll_interval or a second adapter makes room",
+                *(self.line.wire.port, self.stretch),
+            )

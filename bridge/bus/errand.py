@@ -1,0 +1,61 @@
+"""A station with one piece of work to do, such as finding out what is at an address."""
+
+from collections.abc import Iterator, Sequence
+from typing import Generic, TypeVar
+
+from bridge.bus.bus import Bus
+from bridge.bus.jobs import Bid, Job, Outcome, Rank, Steps
+from bridge.bus.line import Exchange
+
+T = TypeVar("T")
+
+
+class Errand(Generic[T]):
+    polls = None
+
+    def __init__(self, address: int, steps: Steps[T | None], due: float = 0, missing: bool = False) -> None:
+        self.address = address
+        self.missing = missing
+        self.result: T | None = None
+        self.exchanges = 0
+        self.noisy = False
+        self._steps = steps
+        self._due = due
+        self._job: Job | None = next(steps)
+
+    @property
+    def finished(self) -> bool:
+        return self._job is None
+
+    def bid(self, now: float) -> Bid | None:
+        return Bid(Rank.SETTING, self._due, self._job) if self._job else None
+
+    def completed(self, job: Job, exchange: Exchange) -> None:
+        # Those that were answered go first, and the silent take turns, which hides the wait for a late reply.
+        self._due = exchange.ended if exchange.outcome is None else self._due
+        self.exchanges += 1
+        if exchange.noisy and not self.noisy:
+            self.noisy = True  # something is there: ask once more
+            return
+        self._advance(exchange.outcome)
+
+    def cut_off(self) -> None:
+        """It carries on when the port is back."""
+
+    def _advance(self, outcome: Outcome) -> None:
+        try:
+            self._job = self._steps.send(outcome)
+        except StopIteration as end:
+            self._job, self.result = None, end.value
+
+
+def run_errands(bus: Bus, errands: Sequence[Errand[T]]) -> Iterator[None]:
+    """Give a bus over to the errands until all are finished, yielding after each turn. Raises PortError."""
+    bus.stations = list(errands)
+    bus.line.open()
+    try:
+        while not all(errand.finished for errand in errands):
+            bus.take_turn()
+            yield
+    finally:
+        bus.line.close()

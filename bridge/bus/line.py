@@ -1,0 +1,96 @@
+"""One request and its reply, on a port that may echo, stutter or vanish."""
+
+import logging
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bridge.bus.clock import Clock
+from bridge.bus.jobs import Job, Outcome
+from bridge.bus.ports import Port, Wire, open_port
+from bridge.protocols import Answer, Framing, ModbusTcp, Refusal
+
+log = logging.getLogger(__name__)
+
+Opener = Callable[[Wire], Port]
+MOST_KEPT = 512  # of a stream of noise, only the end can still become a reply
+
+
+class Exchange(NamedTuple):
+    outcome: Outcome
+    started: float
+    quiet_from: float  # when the last byte, ours or another's, left the wire
+    ended: float
+    noisy: bool  # bytes came that were neither the answer nor our echo
+
+
+class Line:
+    """Raises PortError from any method but `close`; the caller then closes it and opens it again."""
+
+    def __init__(self, wire: Wire, clock: Clock, opener: Opener = open_port) -> None:
+        self.wire = wire
+        self._clock = clock
+        self._opener = opener
+        self._port: Port | None = None
+        self._gateway = ModbusTcp() if wire.scheme == "modbus-tcp" else None
+        self._echoes = False
+
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None
+
+    def open(self) -> None:
+        self._port = self._opener(self.wire)
+
+    def close(self) -> None:
+        if self._port:
+            self._port.close()
+        self._port = None
+
+    def discard_input(self) -> bool:
+        """Whether anything had arrived unasked."""
+        assert self._port
+        if stray := self._port.read(0):
+            log.debug("%s stray %s", self.wire.port, stray.hex(" "))
+        return bool(stray)
+
+    def exchange(self, address: int, job: Job) -> Exchange:
+        assert self._port
+        dialect, clock = job.dialect, self._clock
+        framing: Framing = self._gateway or dialect.framing
+        reading = job.raw is None
+        request = dialect.read(job.register) if job.raw is None else dialect.write(job.register, job.raw)
+        sent = framing.encode(address, request)
+
+        started = clock.now()
+        self._port.write(sent)
+        quiet_from = clock.now() + len(sent) * self.wire.character_time
+        deadline = quiet_from + self.wire.timeout + framing.reply_size(sent) * self.wire.character_time
+        received, reply = b"", b""
+        answer: Answer | None = None
+        while answer is None and (left := deadline - clock.now()) > 0:
+            if chunk := self._port.read(left):
+                received = (received + chunk)[-MOST_KEPT:]
+                # The reply to a write is the request itself, so only reads can show whether the adapter echoes.
+                reply = received.replace(sent, b"", 1) if reading or self._echoes else received
+                answer = framing.decode(sent, reply)
+                quiet_from = clock.now() if answer is not None else max(quiet_from, clock.now())
+
+        if log.isEnabledFor(logging.DEBUG):
+            log.debug("%s > %s < %s", self.wire.port, sent.hex(" "), received.hex(" ") or "nothing")
+        if reading and answer is not None:
+            self._note_echo(sent in received)
+        noisy = answer is None and bool(reply)
+        return Exchange(self._outcome(job, answer), started, quiet_from, clock.now(), noisy)
+
+    def _note_echo(self, echoed: bool) -> None:
+        if echoed and not self._echoes:
+            log.info("%s echoes what is sent; the echo is ignored", self.wire.port)
+        self._echoes = echoed
+
+    @staticmethod
+    def _outcome(job: Job, answer: Answer | None) -> Outcome:
+        if isinstance(answer, Refusal):
+            return None if answer.from_gateway else answer
+        if answer is None:
+            return None
+        return job.dialect.readings(job.register, answer) if job.raw is None else {}

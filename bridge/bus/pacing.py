@@ -1,0 +1,71 @@
+"""When a controller may next be spoken to."""
+
+import logging
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Literal
+
+from bridge.bus.jobs import Job
+from bridge.bus.line import Exchange
+from bridge.bus.ports import Wire
+
+log = logging.getLogger(__name__)
+
+Pacing = Literal["auto", "device", "bus"]
+
+# A read's reply does not name its register. So a controller that left a request unanswered is not asked
+# again until a reply that is a second late would have come, and gone unheeded.
+LATE_REPLY = 1.05
+MARGIN = 0.002  # the manuals ask for more than the gap
+CONVINCING = 5  # how often a controller must ignore us after other traffic, and then answer after silence
+
+
+@dataclass
+class _Peer:
+    free_at: float = -math.inf
+    just_ignored: bool = False  # its last request followed other traffic closely, and got no answer
+    ignored: int = 0
+    answered: int = 0  # in spite of other traffic
+
+
+class Pacer:
+    """The manuals leave open whether a controller's gap counts from its own last exchange or from anyone's."""
+
+    def __init__(self, wire: Wire, pacing: Pacing) -> None:
+        self.pacing = pacing
+        self.frame_gap = max(3.5 * wire.character_time, 0.00175)
+        self._port = wire.port
+        self._quiet_from = -math.inf
+        self._peers: defaultdict[int, _Peer] = defaultdict(_Peer)
+
+    def free_at(self, address: int) -> float:
+        """When the controller itself is ready."""
+        return self._peers[address].free_at
+
+    def quiet_at(self, address: int, job: Job) -> float:
+        """When the line will have been silent long enough for the job, if nobody else uses it."""
+        peer = self._peers[address]
+        on_trial = self.pacing == "auto" and peer.just_ignored and peer.answered < CONVINCING
+        needs_quiet = job.dialect.gap and (self.pacing == "bus" or job.after_quiet or on_trial)
+        return self._quiet_from + (job.dialect.gap + MARGIN if needs_quiet else self.frame_gap)
+
+    def record(self, address: int, job: Job, exchange: Exchange) -> None:
+        peer, gap = self._peers[address], job.dialect.gap
+        answered = exchange.outcome is not None
+        peer.free_at = exchange.ended + (gap and gap + MARGIN if answered else LATE_REPLY)
+        if gap and self.pacing == "auto":
+            quiet = exchange.started - self._quiet_from
+            crowded = quiet < gap
+            peer.answered += answered and quiet < 0.9 * gap  # nearer the limit, its clock may differ from ours
+            peer.ignored += peer.just_ignored and answered and not crowded
+            peer.just_ignored = crowded and not answered and not exchange.noisy
+            # Noise spares most crowded requests, and a dead controller answers no quiet one.
+            if peer.ignored >= CONVINCING * (1 + peer.answered):
+                self.pacing = "bus"
+                log.warning(
+                    "%s: address %d answers only after %d ms of silence on the whole line, so the line is now "
+                    "paced that way. Set `pacing: bus` to start like this",
+                    *(self._port, address, gap * 1000),
+                )
+        self._quiet_from = exchange.quiet_from

@@ -1,0 +1,150 @@
+"""Serial adapters and network gateways, with their failures put in words that say what to do."""
+
+import errno
+import select
+import socket
+import struct
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+from urllib.parse import urlsplit
+
+import serial
+
+SCHEMES = ("socket", "rfc2217", "modbus-tcp")
+MODBUS_TCP_PORT = 502
+NETWORK_TIMEOUT = 3.0
+
+Parity = Literal["none", "even", "odd"]
+
+
+class PortError(Exception):
+    """The port must be opened again. The message has the remedy."""
+
+
+@dataclass(frozen=True)
+class Wire:
+    """Where a line is plugged in, and how it is set."""
+
+    port: str
+    baud: int = 9600
+    parity: Parity = "none"
+    stop_bits: int = 1
+    timeout: float = 0.3  # how long a controller may take to start its reply
+
+    @property
+    def scheme(self) -> str | None:
+        return self.port.partition("://")[0].lower() if "://" in self.port else None
+
+    @property
+    def endpoint(self) -> tuple[str, int]:
+        """A gateway's host and port. Raises ValueError if the URL lacks one."""
+        url = urlsplit(self.port)
+        port = url.port or (MODBUS_TCP_PORT if self.scheme == "modbus-tcp" else None)
+        if self.scheme not in SCHEMES or not url.hostname or not port:
+            raise ValueError(self.port)
+        return url.hostname, port
+
+    @property
+    def character_time(self) -> float:
+        return (9 + (self.parity != "none") + self.stop_bits) / self.baud
+
+
+class Port(Protocol):
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, timeout: float) -> bytes:
+        """What has arrived, waiting up to about `timeout` for a first byte. It may give up sooner."""
+
+    def close(self) -> None: ...
+
+
+_HELD = "is held by another program: stop that one (a second bridge, a Modbus tool, ModemManager)"
+_REMEDIES = {
+    errno.ENOENT: "does not exist: plug the adapter in, or correct `port` (on Linux, see /dev/serial/by-id)",
+    errno.EACCES: "may not be opened by this user: add the user to the group that owns it, usually dialout",
+    errno.EBUSY: _HELD,
+    errno.EAGAIN: _HELD,
+    errno.ECONNREFUSED: "refuses the connection: check the gateway's port number, and that it runs as a TCP server",
+}
+
+
+@contextmanager
+def _explained(wire: Wire, otherwise: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # pyserial lets termios.error, ValueError and others through beside its own
+        remedy = _REMEDIES.get(getattr(error, "errno", 0))
+        check = "the gateway and the network" if wire.scheme else "the adapter and its cable"
+        raise PortError(f"{wire.port} {remedy or f'{otherwise} ({error}): check {check}'}") from error
+
+
+def _discard_on_close(connection: socket.socket) -> None:
+    """A write that is stuck in the network must die with the connection, not reach a heater minutes later."""
+    linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+
+
+class SerialPort:
+    # pyserial sets the port up anew whenever its timeout changes, so it gets one short timeout for good.
+    _SLICE = 0.01
+
+    def __init__(self, wire: Wire) -> None:
+        self._wire = wire
+        local: dict[str, Any] = {} if wire.scheme else {"exclusive": True, "write_timeout": 2}
+        with _explained(wire, "cannot be opened"):
+            self._serial = serial.serial_for_url(
+                wire.port,
+                wire.baud,
+                parity=wire.parity[0].upper(),
+                stopbits=wire.stop_bits,
+                timeout=self._SLICE,
+                **local,
+            )
+            if connection := getattr(self._serial, "_socket", None):
+                _discard_on_close(connection)
+
+    def write(self, data: bytes) -> None:
+        with _explained(self._wire, "was lost"):
+            self._serial.write(data)
+
+    def read(self, timeout: float) -> bytes:
+        with _explained(self._wire, "was lost"):
+            first = self._serial.read(1) if timeout > 0 else b""
+            return bytes(first + self._serial.read(self._serial.in_waiting))
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._serial.close()
+
+
+class SocketPort:
+    """pyserial's own socket:// leaves Nagle's algorithm on, and sleeps when it closes."""
+
+    def __init__(self, wire: Wire) -> None:
+        self._wire = wire
+        with _explained(wire, "cannot be reached"):
+            self._socket = socket.create_connection(wire.endpoint, NETWORK_TIMEOUT)
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            _discard_on_close(self._socket)
+
+    def write(self, data: bytes) -> None:
+        with _explained(self._wire, "was lost"):
+            self._socket.sendall(data)
+
+    def read(self, timeout: float) -> bytes:
+        with _explained(self._wire, "was lost"):
+            if not select.select([self._socket], [], [], timeout)[0]:
+                return b""
+            if data := self._socket.recv(4096):
+                return data
+            raise ConnectionError("the gateway closed the connection")
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+def open_port(wire: Wire) -> Port:
+    return SocketPort(wire) if wire.scheme in ("socket", "modbus-tcp") else SerialPort(wire)

@@ -1,0 +1,95 @@
+"""Finding out what is at an address, with reads alone."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from bridge.bus.jobs import Job, Steps
+from bridge.bus.ports import Wire
+from bridge.models import FAMILIES
+from bridge.models.dialect import Dialect, Readings
+from bridge.models.model import Model
+from bridge.models.parameter import SCALE
+from bridge.protocols import Refusal
+from bridge.quantities import quoted
+
+Candidate = tuple[type[Model], str]  # a family and one of its protocols
+
+
+class Finding(NamedTuple):
+    address: int
+    protocol: str
+    model: Model | None  # with the registers that were read; None for a device that we do not know
+
+
+def candidates(wire: Wire, family: type[Model] | None = None, protocol: str | None = None) -> list[Candidate]:
+    return [
+        (each, name)
+        for each in FAMILIES.values()
+        for name in each.dialects
+        if family in (None, each) and protocol in (None, name) and (name != "aibus" or wire.scheme != "modbus-tcp")
+    ]
+
+
+def parse_addresses(text: str) -> list[int]:
+    """Read `1-16` or `1,2,8-12`."""
+    addresses: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,3})\s*(?:-\s*(\d{1,3})\s*)?", part)
+        if not match or not int(match[1]) <= int(match[2] or match[1]) <= 255:
+            raise ValueError(f"{quoted(text)} is no list of addresses from 0 to 255: write it like 1-16 or 1,2,8-12")
+        addresses.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return sorted(addresses)
+
+
+def identify(address: int, among: Iterable[Candidate]) -> Steps[Finding | None]:
+    """Try each candidate until one's signature proves it. None if nothing answers at all."""
+    known: dict[Dialect, Readings] = {}  # families that share a dialect share its answers
+    unheard: set[Dialect] = set()
+    stranger = None
+    for family, protocol in among:
+        dialect = family.dialects[protocol]
+        if address not in family.addresses or dialect in unheard:
+            continue
+        model = family(known.setdefault(dialect, {}))
+        first, *others = (model.rows[key].register for key in family.signature)
+        if first not in model.raw:
+            outcome = yield Job(dialect, first, after_quiet=True)
+            if outcome is not None:
+                stranger = stranger or Finding(address, protocol, None)
+            if outcome is None or isinstance(outcome, Refusal):
+                unheard.add(dialect)
+                continue
+            model.raw |= outcome
+        for register in others:
+            yield from fetch(model, dialect, [register])
+            if model.raw[register] is None and not dialect.carried:
+                break
+        else:
+            model.resolve()
+            if model.recognised(address, protocol):
+                yield from fetch(model, dialect, model.registers(SCALE) + model.registers_of(["temperature"]))
+                return Finding(address, protocol, model)
+    return stranger
+
+
+def read_everything(model: Model, dialect: Dialect) -> Steps[Model | None]:
+    """None if nothing answers."""
+    yield from fetch(model, dialect, model.essentials[:1])
+    if model.raw[model.essentials[0]] is None:
+        return None
+    # What is read first can reveal more parameters.
+    while unread := [row.register for row in model.parameters.values() if row.register not in model.raw]:
+        yield from fetch(model, dialect, unread)
+    return model
+
+
+def fetch(model: Model, dialect: Dialect, registers: Iterable[int]) -> Steps[None]:
+    """Read those of the registers that the model lacks. One that is withheld twice is left as None."""
+    for register in registers:
+        for _ in range(2):
+            if register not in model.raw:
+                outcome = yield Job(dialect, register, after_quiet=True)
+                model.raw |= outcome if isinstance(outcome, dict) else {}
+        model.raw.setdefault(register, None)
+    model.resolve()

@@ -1,0 +1,89 @@
+"""Whose turn it is on a line. Pure: it is told the time, and touches no port.
+
+Each station bids with its most pressing job, and the best bid among those that may be spoken to wins. So one
+controller's gap is spent on the others.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from bridge.bus.jobs import Bid, Job, Rank
+from bridge.bus.line import Exchange
+from bridge.bus.pacing import MARGIN, Pacer
+from bridge.bus.polls import Polls
+
+FULL = 0.97  # the share of its time that polling may take of a line or a controller
+LOOK_AHEAD = 0.03  # about one exchange: no poll starts if a command can go within this time
+
+
+class Station(Protocol):
+    """Whatever talks to one address."""
+
+    @property
+    def address(self) -> int: ...
+
+    @property
+    def polls(self) -> Polls | None:
+        """What it reads over and over, while it does."""
+
+    @property
+    def missing(self) -> bool:
+        """It should answer, and has stopped."""
+
+    def bid(self, now: float) -> Bid | None: ...
+
+    def completed(self, job: Job, exchange: Exchange) -> None: ...
+
+    def cut_off(self) -> None:
+        """The port is gone."""
+
+
+class Turn(NamedTuple):
+    station: Station
+    job: Job
+
+
+class Scheduler:
+    def __init__(self, pacer: Pacer) -> None:
+        self._pacer = pacer
+        self._promised: Station | None = None
+
+    def next_turn(self, stations: Sequence[Station], now: float) -> Turn | float:
+        """The exchange to make now, or else when to ask again."""
+        wake = math.inf
+        best: tuple[tuple[bool, Rank, float], Station, Bid] | None = None
+        for station in stations:
+            free_at = self._pacer.free_at(station.address)
+            bid = station.bid(now) if free_at <= now + LOOK_AHEAD else None
+            if bid is None:
+                wake = min(wake, free_at - LOOK_AHEAD if free_at > now + LOOK_AHEAD else math.inf)
+            elif bid.due > now or (free_at > now and bid.rank > Rank.COMMAND):
+                wake = min(wake, max(bid.due, free_at))
+            else:
+                # The line is being kept silent for the promised station, and other polls would start that anew.
+                kept_out = station is not self._promised and bid.rank not in (Rank.URGENT, Rank.COMMAND)
+                order = kept_out and self._promised is not None, bid.rank, bid.due
+                if best is None or order < best[0]:
+                    best = order, station, bid
+        self._promised = None
+        if best is None:
+            return wake
+        _, station, bid = best
+        start = max(self._pacer.free_at(station.address), self._pacer.quiet_at(station.address, bid.job))
+        if start <= now:
+            return Turn(station, bid.job)
+        self._promised = station if bid.job.dialect.gap else None
+        return start
+
+    def balance(self, stations: Sequence[Station]) -> float:
+        """Slow down evenly whatever asks for more than can be carried. Gives the largest factor."""
+        plans = [station.polls for station in stations if station.polls]
+        line_gap = self._pacer.pacing == "bus"
+        line_load = sum(
+            p.rate * (p.exchange_time + ((line_gap and p.dialect.gap) or self._pacer.frame_gap)) for p in plans
+        )
+        for polls in plans:
+            own_load = polls.rate * (polls.exchange_time + polls.dialect.gap + MARGIN)
+            polls.stretch = max(1.0, line_load / FULL, own_load / FULL)
+        return max((polls.stretch for polls in plans), default=1.0)
