@@ -53,9 +53,13 @@ class Polls:
             self._find_head(pace)
         self._hurried = {register: None for register in self._hurried if register in paces}
 
-    def hurry(self, registers: Iterable[int]) -> None:
-        """Read these next, in this order."""
-        self._hurried |= dict.fromkeys(register for register in registers if register in self._paces)
+    def hurry(self, registers: Iterable[int], first: bool = False) -> None:
+        """Read these next, in this order; with `first`, even ahead of those that were hurried before."""
+        wanted = dict.fromkeys(register for register in registers if register in self._paces)
+        self._hurried = wanted | self._hurried if first else self._hurried | wanted
+
+    def note_exchange_time(self, seconds: float) -> None:
+        self.exchange_time += (seconds - self.exchange_time) * (0.02 if self.exchange_time else 1)
 
     def set_due(self, registers: Iterable[int], due: float) -> None:
         for register in registers:

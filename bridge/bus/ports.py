@@ -52,6 +52,18 @@ class Wire:
         return (9 + (self.parity != "none") + self.stop_bits) / self.baud
 
 
+def checked_port(port: str) -> str:
+    """Raises ValueError for a URL that names no gateway."""
+    wire = Wire(port)
+    if wire.scheme is not None:
+        try:
+            _ = wire.endpoint
+        except ValueError:
+            forms = ", ".join(f"{scheme}://HOST:PORT" for scheme in SCHEMES)
+            raise ValueError(f"a gateway is written as one of {forms}") from None
+    return port
+
+
 class Port(Protocol):
     def write(self, data: bytes) -> None: ...
 

@@ -17,6 +17,7 @@ class Presence:
         self.errors = 0
         self.silences = 0  # in a row
         self.noisy = False
+        self.unanswered: int | None = None  # a read to try once more at once
         self.probe_at = -math.inf
         self._misses: Counter[int] = Counter()
 
@@ -27,6 +28,8 @@ class Presence:
             self._misses[job.register] += job.raw is None
         else:
             del self._misses[job.register]
+        worth_retrying = outcome is None and job.raw is None and not self.silences and not self.withholds(job.register)
+        self.unanswered = job.register if worth_retrying else None
         if outcome is not None:
             self.online, self.silences = True, 0
             return

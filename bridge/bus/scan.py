@@ -31,7 +31,7 @@ def candidates(wire: Wire, family: type[Model] | None = None, protocol: str | No
     ]
 
 
-def parse_addresses(text: str) -> list[int]:
+def parse_addresses(text: str) -> tuple[int, ...]:
     """Read `1-16` or `1,2,8-12`."""
     addresses: set[int] = set()
     for part in text.split(","):
@@ -39,7 +39,7 @@ def parse_addresses(text: str) -> list[int]:
         if not match or not int(match[1]) <= int(match[2] or match[1]) <= 255:
             raise ValueError(f"{quoted(text)} is no list of addresses from 0 to 255: write it like 1-16 or 1,2,8-12")
         addresses.update(range(int(match[1]), int(match[2] or match[1]) + 1))
-    return sorted(addresses)
+    return tuple(sorted(addresses))
 
 
 def identify(address: int, among: Iterable[Candidate]) -> Steps[Finding | None]:
@@ -73,15 +73,11 @@ def identify(address: int, among: Iterable[Candidate]) -> Steps[Finding | None]:
     return stranger
 
 
-def read_everything(model: Model, dialect: Dialect) -> Steps[Model | None]:
-    """None if nothing answers."""
-    yield from fetch(model, dialect, model.essentials[:1])
-    if model.raw[model.essentials[0]] is None:
-        return None
+def read_everything(model: Model, dialect: Dialect) -> Steps[None]:
     # What is read first can reveal more parameters.
     while unread := [row.register for row in model.parameters.values() if row.register not in model.raw]:
         yield from fetch(model, dialect, unread)
-    return model
+    model.resolve()
 
 
 def fetch(model: Model, dialect: Dialect, registers: Iterable[int]) -> Steps[None]:

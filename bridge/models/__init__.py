@@ -1,6 +1,7 @@
 """The controller families: one table each, with its few quirks. Nothing here knows of MQTT."""
 
 import re
+from difflib import get_close_matches
 
 from bridge.models.model import Model
 from bridge.models.sanup import SanupSdu
@@ -8,12 +9,17 @@ from bridge.models.skx400s import Skx400s
 from bridge.models.syl53x2p import Syl53x2p
 from bridge.models.syl2381 import Syl2381
 from bridge.models.yudian import Yudian
+from bridge.quantities import quoted
 
 # In the order in which a scan tries them: the slow ones first, before any request that they would find too large.
 FAMILIES: dict[str, type[Model]] = {family.key: family for family in (Syl53x2p, Skx400s, Syl2381, Yudian, SanupSdu)}
 
 
-def family_named(name: str) -> type[Model] | None:
-    """The family with this key, or with this name on its label."""
+def family_named(name: str) -> type[Model]:
+    """The family with this key, or with this name on its label. Raises ValueError."""
     plain = re.sub(r"[\W_]", "", name.lower())
-    return next((family for family in FAMILIES.values() if re.fullmatch(family.labels, plain)), None)
+    for family in FAMILIES.values():
+        if re.fullmatch(family.labels, plain):
+            return family
+    guess = "".join(f"Did you mean {key}? " for key in get_close_matches(name.lower(), FAMILIES, n=1))
+    raise ValueError(f"{quoted(name)} is no known model. {guess}The models are {', '.join(FAMILIES)}")

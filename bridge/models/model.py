@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 from bridge.models.dialect import Dialect, Readings
 from bridge.models.forms import Choice, Degrees, Difference, Number, Temperature, Value
 from bridge.models.overrides import Override, Table, corrected, displaced
-from bridge.models.parameter import BASIS, SCALE, STATUS, Pace, Parameter, Trait
+from bridge.models.parameter import BASIS, SCALE, STATE, STATUS, Pace, Parameter, Trait
 from bridge.quantities import Unit, convert
 
 if TYPE_CHECKING:
@@ -68,7 +68,12 @@ class Model:
         self.parameters: Table = {}
         self.essentials: list[int] = []
         self.shaping: frozenset[int] = frozenset()  # the registers that `resolve` looks at
+        self.state_only: frozenset[int] = frozenset()  # those that bear on nothing but the state
         self.resolve()
+
+    @classmethod
+    def protocol(cls, chosen: str | None) -> str:
+        return chosen or next(iter(cls.dialects))
 
     def resolve(self) -> None:
         """Work out which parameters this controller has, and their units, steps and ranges, from its settings."""
@@ -81,6 +86,8 @@ class Model:
         forms = [row.form for row in self.parameters.values() if isinstance(row.form, Number)]
         bounds = self.registers_of(key for form in forms for key in (form.above, form.below))
         self.shaping = frozenset(self.essentials + bounds)
+        settings = {row.register for row in self.parameters.values() if STATE not in row.traits}
+        self.state_only = frozenset(self.registers(STATE)) - settings - self.shaping
 
     def __getitem__(self, key: str) -> Value | None:
         parameter = self.parameters.get(key)

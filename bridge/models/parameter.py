@@ -54,5 +54,10 @@ class Parameter:
             return Access.OPERATE
         return Access.FULL if FULL in self.traits else None
 
+    @property
+    def on_the_wire(self) -> bool:
+        """False where `register` only stands for something that arrives another way."""
+        return self.register <= 0xFFFF
+
     def writable(self, access: Access) -> bool:
         return self.needs is not None and access >= self.needs

@@ -50,6 +50,11 @@ class Sequencer(ABC):
         """The `points` of the present layout."""
         return 0
 
+    @staticmethod
+    def step_at(position: int) -> int | None:
+        """The step that a segment belongs to, where that can be told without the program."""
+        return None
+
     def switch_to(self, state: ProgramState) -> Setting:
         return "run_state", next(str(name) for name, meaning in self.states.items() if meaning == state)
 
@@ -79,7 +84,7 @@ class Sequencer(ABC):
     def start_settings(self) -> list[Setting]:
         """What runs the program from its first step."""
 
-    def start_image(self, temperature: float | None) -> Image:
+    def start_image(self, temperature: float) -> Image:
         """Registers that depend on the temperature at which the program starts."""
         return {}
 

@@ -124,8 +124,8 @@ class PointSequencer(Sequencer):
         stop: Setting = ("run_state", STOPPED)
         return [stop, ("program_points", self.length), ("program_position", 1), self.switch_to("running")]
 
-    def start_image(self, temperature: float | None) -> Image:
-        return {POINTS[0]: self._raw(temperature)} if self.layout.ramps_in and temperature is not None else {}
+    def start_image(self, temperature: float) -> Image:
+        return {POINTS[0]: self._raw(temperature)} if self.layout.ramps_in else {}
 
     def remark(self, program: Program) -> str | None:
         jumps = not self._option(PLATFORMS) and any(not step.ramp_minutes for step in program.steps[1:])

@@ -1,0 +1,238 @@
+"""Every command with its options. Each imports its work when it is called, which keeps `run` small and quick."""
+
+import io
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+from bridge import __version__
+from bridge.bus.ports import Parity, Wire, checked_port
+from bridge.bus.scan import parse_addresses
+from bridge.cli.failure import BAD_CALL, Failure
+from bridge.cli.logs import set_up_logging
+from bridge.config import ConfigError, load_settings
+from bridge.models import family_named
+from bridge.models.overrides import Override
+
+T = TypeVar("T")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+programs = typer.Typer(no_args_is_help=True, help="Work with ramp/soak program files.")
+app.add_typer(programs, name="program")
+
+Level = StrEnum("Level", "debug info warning error")
+ParityName = StrEnum("ParityName", "none even odd")
+ProtocolName = StrEnum("ProtocolName", "aibus modbus")
+
+Config = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The YAML or JSON config.")]
+LogLevel = Annotated[Level | None, typer.Option(case_sensitive=False, help="debug also shows every frame.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Port = Annotated[str, typer.Argument(help="/dev/ttyUSB0, COM3, or a socket://, rfc2217:// or modbus-tcp:// gateway.")]
+Baud = Annotated[int, typer.Option(min=1200, max=115200, help="The line's baud rate.")]
+ParityOption = Annotated[ParityName, typer.Option(case_sensitive=False, help="The line's parity.")]
+StopBits = Annotated[int, typer.Option(min=1, max=2, help="The line's stop bits.")]
+Timeout = Annotated[float, typer.Option(min=0.02, max=5, help="Seconds to wait for a reply.")]
+Seconds = Annotated[float | None, typer.Option(min=0, max=1e6, help="End after this long.")]
+Broker = Annotated[str | None, typer.Option(metavar="HOST[:PORT]", help="Your own MQTT broker.")]
+Username = Annotated[str | None, typer.Option(envvar="PID2MQTT_MQTT__USERNAME", help="For the broker.")]
+Password = Annotated[str | None, typer.Option(envvar="PID2MQTT_MQTT__PASSWORD", help="For the broker.")]
+
+
+def _parsed(parse: Callable[[str], T], text: str) -> T:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise Failure(error, BAD_CALL) from None
+
+
+def _wire(port: str, baud: int, parity: ParityName, stop_bits: int, timeout: float) -> Wire:
+    parities: dict[str, Parity] = {"none": "none", "even": "even", "odd": "odd"}
+    return Wire(_parsed(checked_port, port), baud, parities[parity], stop_bits, timeout)
+
+
+def _log(context: typer.Context, level: Level | None, default: str = "warning") -> None:
+    """The option works before the command's name, and after it."""
+    set_up_logging(level or context.find_root().params["log_level"] or default)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pid2mqtt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    log_level: LogLevel = None,
+) -> None:
+    """RS-485 PID temperature controllers in Home Assistant and MQTT."""
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    config: Config,
+    health_file: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep this for `pid2mqtt health`.")] = None,
+    log_level: LogLevel = None,
+) -> None:
+    """Run the bridge."""
+    from bridge.cli.run import serve
+
+    settings = load_settings(config)
+    _log(context, log_level, settings.log_level)
+    serve(settings, health_file)
+
+
+@app.command()
+def check(config: Config) -> None:
+    """Check a config, and print what was understood. It opens neither port nor broker."""
+    from bridge.cli.check import summarise
+
+    summarise(load_settings(config))
+
+
+@app.command()
+def scan(
+    context: typer.Context,
+    port: Port,
+    addresses: Annotated[str, typer.Option(help="Such as 1-16, or 1,2,8-12.")] = "1-16",
+    baud: Baud = 9600,
+    all_bauds: Annotated[bool, typer.Option("--all-bauds", help="Try the other baud rates too.")] = False,
+    parity: ParityOption = ParityName.none,
+    stop_bits: StopBits = 1,
+    timeout: Timeout = 0.3,
+    as_json: Json = False,
+    log_level: LogLevel = None,
+) -> None:
+    """Find the controllers on a line, and print a config for them. It only reads."""
+    from bridge.cli.scan import scan_line
+
+    _log(context, log_level)
+    scan_line(_wire(port, baud, parity, stop_bits, timeout), _parsed(parse_addresses, addresses), all_bauds, as_json)
+
+
+@app.command()
+def read(
+    context: typer.Context,
+    port: Port,
+    address: Annotated[int, typer.Option(min=0, max=255, help="The controller's address.")],
+    model: Annotated[str | None, typer.Option(help="Detected if left out.")] = None,
+    protocol: Annotated[ProtocolName | None, typer.Option(case_sensitive=False, help="Detected if left out.")] = None,
+    channel: Annotated[int | None, typer.Option(min=1, max=4, help="Only this loop of an SKX-400-S.")] = None,
+    override: Annotated[list[str] | None, typer.Option(metavar="KEY.FIELD=VALUE", help="As in the config.")] = None,
+    baud: Baud = 9600,
+    parity: ParityOption = ParityName.none,
+    stop_bits: StopBits = 1,
+    timeout: Timeout = 0.3,
+    as_json: Json = False,
+    log_level: LogLevel = None,
+) -> None:
+    """Print every parameter of one controller, raw beside decoded. It only reads."""
+    from bridge.cli.read import Target, read_controller
+
+    _log(context, log_level)
+    family = _parsed(family_named, model) if model else None
+    overrides = [_parsed(Override.parse, text) for text in override or ()]
+    target = Target(address, family, protocol, channel, overrides)
+    read_controller(_wire(port, baud, parity, stop_bits, timeout), target, as_json)
+
+
+@app.command("set", context_settings={"ignore_unknown_options": True})  # so that -5 is a value
+def set_(
+    loop: Annotated[str, typer.Argument(metavar="ID", help="The loop's id.")],
+    key: Annotated[str, typer.Argument(help="setpoint, mode, or any writable key.")],
+    value: str,
+    config: Annotated[Path | None, typer.Option("--config", "-c", metavar="FILE", help="Use its broker.")] = None,
+    broker: Broker = None,
+    base_topic: Annotated[str, typer.Option(help="The bridge's base topic.")] = "pid2mqtt",
+    username: Username = None,
+    password: Password = None,
+) -> None:
+    """Send one command to a running bridge over MQTT, and print its result."""
+    from bridge.cli.remote import broker_settings, send_command
+
+    mqtt = (
+        load_settings(config).mqtt if config else broker_settings(broker or "localhost", base_topic, username, password)
+    )
+    send_command(mqtt, loop, key, value)
+
+
+@programs.command()
+def show(
+    file: Annotated[Path, typer.Argument(help="YAML, JSON or BeerXML.")],
+    recipe: Annotated[str | None, typer.Option(metavar="NAME", help="Which, if the file holds several.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Print a program's steps and its total time."""
+    from bridge.cli.program import show_program
+
+    show_program(file, recipe, as_json)
+
+
+@app.command()
+def simulate(
+    tcp: Annotated[int | None, typer.Option(min=0, max=65535, metavar="PORT", help="Serve on loopback TCP.")] = None,
+    link: Annotated[Path | None, typer.Option(metavar="PATH", help="A fixed name for the pseudo-terminal.")] = None,
+    baud: Baud = 9600,
+    speed: Annotated[float, typer.Option(min=0, max=1000, help="How much faster heat and programs run.")] = 1,
+    seconds: Seconds = None,
+) -> None:
+    """Serve a simulated brewery on a pseudo-terminal, and print a config for it."""
+    from bridge.cli.simulate import serve_brewery
+
+    serve_brewery(tcp, link, baud, speed, seconds)
+
+
+@app.command()
+def demo(
+    context: typer.Context,
+    seconds: Seconds = None,
+    broker: Broker = None,
+    username: Username = None,
+    password: Password = None,
+    log_level: LogLevel = None,
+) -> None:
+    """Run a simulated brewery, a broker and the bridge, and show what arrives over MQTT."""
+    from bridge.cli.demo import run_demo
+
+    _log(context, log_level, "error")
+    run_demo(seconds, broker, username, password)
+
+
+@app.command()
+def health(file: Annotated[Path, typer.Argument(help="As given to `run --health-file`.")]) -> None:
+    """Exit 0 if the bridge is running, with its broker connected and its ports open."""
+    from bridge.health import HealthFile
+
+    if troubles := HealthFile(file).troubles():
+        raise Failure("\n".join(troubles))
+    print("healthy")
+
+
+@app.command(hidden=True)
+def addon(
+    data: Annotated[Path, typer.Option(help="Holds options.json and the state.")] = Path("/data"),
+    config_dir: Annotated[Path, typer.Option(help="Holds programs/ and any certificates.")] = Path("/config"),
+    supervisor: Annotated[str, typer.Option(metavar="URL")] = "http://supervisor",
+    health_file: Path | None = None,
+) -> None:
+    """Run as the Home Assistant add-on."""
+    from bridge.cli.addon import addon_settings
+    from bridge.cli.run import serve
+
+    serve(addon_settings(data, config_dir, supervisor), health_file)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)  # a console may lack a name's characters
+    try:
+        app(prog_name="pid2mqtt")
+    except (Failure, ConfigError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.status if isinstance(error, Failure) else BAD_CALL)

@@ -1,0 +1,78 @@
+"""The demo's view of what arrives over MQTT: a live table on a terminal, and plain lines elsewhere."""
+
+import json
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console, Group
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+LINE_INTERVAL = 2.0
+COLOURS = {"heating": "red", "cooling": "blue", "off": "dim"}
+
+
+class Board:
+    def __init__(self, names: Mapping[str, str], introduction: Sequence[str]) -> None:
+        self.states: dict[str, dict[str, Any]] = {}
+        self._names = names
+        self._introduction = introduction
+        self._console = Console(markup=False, highlight=False, emoji=False)
+        self._last_result = ""
+        self._printed_at: dict[str, float] = {}
+
+    def receive(self, topic: str, payload: bytes) -> None:
+        if not payload:
+            return
+        *_, loop_id, subject = topic.split("/")
+        message = json.loads(payload)
+        if subject == "result":
+            self._last_result = line = f"{loop_id}: {'' if message['ok'] else 'refused: '}{message['message']}"
+        else:
+            self.states[loop_id] = message
+            if time.monotonic() - self._printed_at.get(loop_id, -LINE_INTERVAL) < LINE_INTERVAL:
+                return
+            self._printed_at[loop_id] = time.monotonic()
+            line = f"{loop_id}: " + ", ".join(f"{head} {cell}" for head, cell in _cells(message).items() if cell)
+        if not self._console.is_terminal:
+            print(line)
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        if self._console.is_terminal:
+            with Live(console=self._console, get_renderable=self._render):
+                yield
+        else:
+            print("\n".join(self._introduction))
+            yield
+
+    def _render(self) -> Group:
+        table = Table("id", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for head in _cells({}):
+            table.add_column(head, justify="left" if head in ("action", "program") else "right", no_wrap=True)
+        for loop_id in self._names:
+            state = self.states.get(loop_id, {})
+            cells = {head: Text(cell) for head, cell in _cells(state).items()}
+            cells["action"].stylize(COLOURS.get(state.get("action", ""), ""))
+            table.add_row(loop_id, *cells.values())
+        title, *hints = self._introduction
+        return Group(Text(title, "bold"), table, Text(self._last_result, "green"), *map(Text, hints))
+
+
+def _cells(state: Mapping[str, Any]) -> dict[str, str]:
+    def degrees(key: str) -> str:
+        return "" if state.get(key) is None else f"{state[key]:.1f} °{state['unit']}"
+
+    in_program = state.get("program_state") in ("running", "held")
+    step = f", step {state['program_step']}" if state.get("program_step") else ""
+    return {
+        "temperature": degrees("temperature"),
+        "setpoint": degrees("active_setpoint" if in_program else "setpoint"),
+        "output": "" if state.get("output") is None else f"{state['output']:.0f} %",
+        "action": state.get("action") or "",
+        "program": f"{state['program_state']}{step}" if in_program else "",
+    }

@@ -1,0 +1,48 @@
+"""`pid2mqtt check`"""
+
+from bridge.cli.failure import BAD_CALL, Failure
+from bridge.cli.tables import print_table
+from bridge.config import ControllerSettings, Settings
+from bridge.mqtt.connection import BadCertificates, tls_context
+from bridge.programs.library import Library
+
+
+def summarise(settings: Settings) -> None:
+    mqtt = settings.mqtt
+    try:
+        tls_context(mqtt)
+    except BadCertificates as error:
+        raise Failure(error, BAD_CALL) from None
+    tls = "no TLS" if not mqtt.encrypted else "TLS" if mqtt.tls_verify else "TLS, not verified"
+    login = f"as {mqtt.username}{' with a password' if mqtt.password else ''}" if mqtt.username else "no login"
+    print("Broker:   {}:{}".format(*mqtt.endpoint), tls, login, sep=", ")
+    print(f"Topics:   {mqtt.base_topic}/, discovery under {mqtt.discovery_prefix}/")
+    print(f"State:    {settings.state_dir}")
+    print(f"Programs: {settings.programs_dir} ({len(Library(settings.programs_dir).names())} found)")
+    for bus in settings.buses:
+        frame = f"8{bus.parity[0].upper()}{bus.stop_bits}"
+        print(f"\nBus {bus.name}: {bus.port}, {bus.baud} baud {frame}, timeout {bus.timeout:g} s, pacing {bus.pacing}")
+        loops = [loop for entry in settings.controllers if entry.bus == bus.key for loop in entry.loops()]
+        if loops:
+            print_table(("id", "name", "model", "address", "setpoint", "access", "drives", "poll"), map(_row, loops))
+        elif settings.controllers:
+            print("No controller is on it")
+        else:
+            print(f"No controllers are listed, so {len(bus.scan_addresses)} addresses are scanned")
+        for loop in loops:
+            if loop.model and loop.overrides:
+                print(f"{loop.id} overrides: {', '.join(map(str, loop.overrides))}")
+                for key in loop.model({}, loop.channel or 1, loop.overrides).displaced:
+                    print(f"{loop.id} warning: an override takes the register of {key}, which is therefore left out")
+    print("\nThe config is valid")
+
+
+def _row(loop: ControllerSettings) -> tuple[object, ...]:
+    family = loop.model
+    model = "to be detected" if family is None else family.key
+    if family and len(family.dialects) > 1:
+        model += f" ({family.protocol(loop.protocol)})"
+    address = f"{loop.address}, channel {loop.channel}" if loop.channel else loop.address
+    limits = f"{loop.setpoint_min or 'lowest'} to {loop.setpoint_max or 'highest'}"
+    poll = f"{loop.poll_interval:g} s" if loop.poll_interval else "fastest"
+    return loop.id, loop.name, model, address, limits, loop.access.name.lower(), loop.drives or "-", poll

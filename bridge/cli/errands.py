@@ -1,0 +1,36 @@
+"""Using a line from the command line, with progress shown."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+from bridge.bus.bus import Bus
+from bridge.bus.errand import Errand, run_errands
+from bridge.bus.ports import PortError
+from bridge.cli.failure import Failure
+
+T = TypeVar("T")
+
+WHAT_TO_CHECK = """\
+Check that:
+- the controllers have power, and are not showing a menu
+- A and B are not swapped (makers disagree on which is which, and swapping them does no harm)
+- each has its own address, within those tried (--addresses), and the same baud rate (--baud, --all-bauds)
+- the port is the RS-485 adapter's, and no bridge or other program is using the line"""
+
+
+def carry_out(bus: Bus, errands: Sequence[Errand[T]], title: str, share_done: Callable[[], float]) -> None:
+    console = Console(stderr=True, markup=False, highlight=False)
+    columns = "{task.description}", BarColumn(), TimeElapsedColumn()
+    quarters = -1
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(title, total=1)
+        try:
+            for _ in run_errands(bus, errands):
+                progress.update(task, completed=share_done())
+                if not console.is_terminal and quarters < (quarters := int(share_done() * 4)):
+                    console.print(f"{title}: {quarters * 25} %")
+        except PortError as error:
+            raise Failure(error) from None

@@ -1,0 +1,96 @@
+"""`pid2mqtt read`"""
+
+import json
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from bridge.bus.bus import Bus
+from bridge.bus.clock import SystemClock
+from bridge.bus.errand import Errand
+from bridge.bus.jobs import Steps
+from bridge.bus.ports import Wire
+from bridge.bus.scan import candidates, identify, read_everything
+from bridge.cli.errands import WHAT_TO_CHECK, carry_out
+from bridge.cli.failure import BAD_CALL, Failure
+from bridge.cli.tables import print_table
+from bridge.control.values import shown
+from bridge.models.dialect import Readings
+from bridge.models.forms import Number
+from bridge.models.model import Model
+from bridge.models.overrides import Override
+
+USUAL_EXCHANGES = 45
+
+
+class Target(NamedTuple):
+    address: int
+    family: type[Model] | None
+    protocol: str | None
+    channel: int | None
+    overrides: Sequence[Override]
+
+
+def read_controller(wire: Wire, target: Target, as_json: bool) -> None:
+    if not any(target.address in family.addresses for family, _ in candidates(wire, target.family, target.protocol)):
+        raise Failure("No such controller can have this address and protocol on this port", BAD_CALL)
+    errand = Errand(target.address, _read(wire, target))
+    bus = Bus(wire, "bus", SystemClock())
+    carry_out(bus, [errand], f"Reading address {target.address}", lambda: min(errand.exchanges / USUAL_EXCHANGES, 0.99))
+    if errand.result is None:
+        raise Failure(f"Nothing answered at address {target.address}.\n{WHAT_TO_CHECK}")
+    protocol, loops = errand.result
+    lead = next(iter(loops.values()))
+    problem = lead.reading()[1]
+    if as_json:
+        rows = [row for channel, model in loops.items() for row in _rows(model, channel)]
+        head = {"model": lead.key, "name": lead.name, "address": target.address, "protocol": protocol}
+        print(json.dumps(head | {"problem": problem, "parameters": rows}, indent=2))
+        return
+    for channel, model in loops.items():
+        which = f", channel {channel}" if model.channels > 1 else ""
+        print(f"\n{model.maker} {model.name} at address {target.address} ({protocol}){which}")
+        print_table(("register", "panel", "key", "raw", "value"), (_cells(model, row) for row in _rows(model, channel)))
+        if trouble := model.reading()[1] or model.write_ban():
+            print(trouble)
+
+
+def _read(wire: Wire, target: Target) -> Steps[tuple[str, dict[int, Model]] | None]:
+    finding = yield from identify(target.address, candidates(wire, target.family, target.protocol))
+    if finding is None:
+        return None
+    family = target.family or (type(finding.model) if finding.model else None)
+    if family is None:
+        raise Failure(f"Address {target.address} is an unknown Modbus device. Give --model to read it as one anyway")
+    if (target.channel or 1) > family.channels:
+        raise Failure(f"A {family.key} has one loop: leave out --channel", BAD_CALL)
+    raw: Readings = finding.model.raw if finding.model else {}
+    channels = [target.channel] if target.channel else range(1, family.channels + 1)
+    try:
+        loops = {channel: family(raw, channel, target.overrides) for channel in channels}
+    except ValueError as error:
+        raise Failure(error, BAD_CALL) from None
+    for model in loops.values():
+        yield from read_everything(model, family.dialects[finding.protocol])
+    return finding.protocol, loops
+
+
+def _rows(model: Model, channel: int) -> list[dict[str, Any]]:
+    return [
+        {
+            "channel": channel,
+            "key": key,
+            "name": row.name,
+            "symbol": row.symbol,
+            "register": row.register if row.on_the_wire else None,
+            "raw": model.raw.get(row.register),
+            "value": model[key],
+            "unit": row.form.unit or None if isinstance(row.form, Number) else None,
+        }
+        for key, row in model.parameters.items()
+    ]
+
+
+def _cells(model: Model, row: dict[str, Any]) -> tuple[object, ...]:
+    register = "-" if row["register"] is None else f"0x{row['register']:04X}"
+    raw = "-" if row["raw"] is None else f"{row['raw']:g}"
+    return register, row["symbol"], row["key"], raw, shown(model.parameters[row["key"]].form, row["value"])

@@ -1,0 +1,25 @@
+"""`pid2mqtt run`"""
+
+import signal
+from collections.abc import Callable
+from pathlib import Path
+
+from bridge.cli.failure import BAD_CALL, Failure
+from bridge.config import Settings
+from bridge.mqtt.connection import BadCertificates
+from bridge.service import Service
+
+
+def on_termination(stop: Callable[[], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop())
+
+
+def serve(settings: Settings, health_file: Path | None) -> None:
+    try:
+        service = Service(settings, health_file)
+    except BadCertificates as error:
+        raise Failure(error, BAD_CALL) from None
+    on_termination(service.stop)
+    if not service.run():
+        raise Failure("pid2mqtt stopped because of the failure above")

@@ -1,0 +1,91 @@
+"""`pid2mqtt scan`"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import yaml
+
+from bridge.bus.bus import Bus
+from bridge.bus.clock import SystemClock
+from bridge.bus.errand import Errand
+from bridge.bus.ports import Wire
+from bridge.bus.scan import Finding, candidates, identify
+from bridge.cli.errands import WHAT_TO_CHECK, carry_out
+from bridge.cli.failure import BAD_CALL, Failure
+from bridge.cli.tables import print_table
+from bridge.control.roster import Found
+
+BAUD_RATES = (9600, 4800, 2400, 1200, 19200)
+KINDS_OF_REQUEST = 5  # that it takes to learn that an address is empty
+
+
+def scan_line(wire: Wire, addresses: Sequence[int], all_bauds: bool, as_json: bool) -> None:
+    if all_bauds and wire.scheme in ("socket", "modbus-tcp"):
+        raise Failure("This kind of gateway sets the baud rate itself: change it there", BAD_CALL)
+    found: dict[Wire, list[Finding]] = {}
+    garbled: list[int] = []
+    for baud in dict.fromkeys([wire.baud, *BAUD_RATES * all_bauds]):
+        errands = _scan(replace(wire, baud=baud), addresses)
+        garbled += [errand.address for errand in errands if errand.noisy and not errand.result]
+        if findings := [errand.result for errand in errands if errand.result]:
+            found[replace(wire, baud=baud)] = findings
+    rows = [_row(finding, each.baud) for each, findings in found.items() for finding in findings]
+    noise = f"Garbled replies came at address {', '.join(map(str, sorted(set(garbled))))}: two devices may share it"
+    if as_json:
+        print(json.dumps(rows, indent=2))
+    if not found:
+        raise Failure("\n".join(["Nothing answered.", *[noise] * bool(garbled), WHAT_TO_CHECK]))
+    if as_json:
+        return
+    print_table(("address", "model", "protocol", "baud", "temperature"), map(_cells, rows))
+    if garbled and not all_bauds:
+        print(noise)
+    for each, findings in found.items():
+        _print_config(each, findings)
+    if len(found) > 1:
+        print("# A line has one baud rate: set all the controllers to the same, and scan again")
+
+
+def _scan(wire: Wire, addresses: Sequence[int]) -> list[Errand[Finding]]:
+    among = candidates(wire)
+    errands = [Errand(address, identify(address, among)) for address in addresses]
+
+    def share_done() -> float:
+        return sum(1 if e.finished else min(e.exchanges / KINDS_OF_REQUEST, 0.9) for e in errands) / len(errands)
+
+    carry_out(Bus(wire, "bus", SystemClock()), errands, f"Scanning at {wire.baud} baud", share_done)
+    return errands
+
+
+def _row(finding: Finding, baud: int) -> dict[str, Any]:
+    model = finding.model
+    return {
+        "model": model.key if model else "unknown",
+        "name": model.name if model else "unknown Modbus device",
+        "address": finding.address,
+        "protocol": finding.protocol,
+        "baud": baud,
+        "temperature": model.reading()[0] if model else None,
+        "unit": model.unit if model else None,
+        "problem": model.reading()[1] if model else None,
+    }
+
+
+def _cells(row: dict[str, Any]) -> tuple[object, ...]:
+    reading = row["problem"] or "" if row["temperature"] is None else f"{row['temperature']:g} °{row['unit']}"
+    return row["address"], row["name"], row["protocol"], row["baud"], reading
+
+
+def _print_config(wire: Wire, findings: Sequence[Finding]) -> None:
+    controllers = [
+        Found.of(finding).model_dump(exclude={"protocol"} if len(finding.model.dialects) == 1 else None)
+        for finding in findings
+        if finding.model
+    ]
+    bus = {key: value for key, value in vars(wire).items() if key == "port" or value != getattr(Wire(""), key)}
+    if controllers:
+        print("\n# Save this as pid2mqtt.yaml, and run: pid2mqtt run --config pid2mqtt.yaml")
+        config = {"mqtt": {"host": "localhost"}, "buses": [bus], "controllers": controllers}
+        print(yaml.safe_dump(config, sort_keys=False), end="")

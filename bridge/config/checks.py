@@ -1,0 +1,115 @@
+"""What must hold between the keys of a config."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+from bridge.bus.scan import candidates
+from bridge.config.schema import BRIDGE, BusSettings, ControllerSettings, MqttSettings, slug
+from bridge.documents import Document
+from bridge.models.skx400s import Skx400s
+
+Mistakes = Iterator[tuple[str, str]]  # a key, and what is wrong with it
+
+
+def check_mqtt(document: Document, mqtt: MqttSettings) -> None:
+    for key, path in {"ca_file": mqtt.ca_file, "cert_file": mqtt.cert_file, "key_file": mqtt.key_file}.items():
+        if path and not path.is_file():
+            document.complain(("mqtt", key), f"there is no file {path}")
+        elif path and mqtt.tls is False:
+            document.complain(("mqtt", key), "this needs `tls: true`")
+    if mqtt.key_file and not mqtt.cert_file:
+        document.complain(("mqtt", "cert_file"), "key_file needs the certificate that goes with it")
+    if mqtt.password and not mqtt.username:
+        document.complain(("mqtt", "username"), "a password needs a username: add one")
+
+
+def check_buses(document: Document, buses: Mapping[int, BusSettings]) -> None:
+    for n, bus in buses.items():
+        if len(buses) > 1 and "name" not in bus.model_fields_set:
+            document.complain(("buses", n, "name"), "with several buses, each needs a name")
+    for (m, earlier), (n, bus) in combinations(buses.items(), 2):
+        for key, same in {"port": bus.port == earlier.port, "name": bus.key == earlier.key}.items():
+            if same:
+                document.complain(("buses", n, key), f"the bus on {document.place(('buses', m))} has this {key} too")
+
+
+def placed_controllers(
+    document: Document, entries: Mapping[int, ControllerSettings], buses: Sequence[BusSettings]
+) -> tuple[ControllerSettings, ...]:
+    """The entries, each with its id, name and bus filled in."""
+    placed: dict[int, ControllerSettings] = {}
+    ids: dict[str, int] = {}
+    addresses: dict[tuple[str, int], list[int]] = {}
+    for n, given in entries.items():
+        bus = next((bus for bus in buses if slug(given.bus) == bus.key or given.bus == bus.name), None)
+        bus = buses[0] if len(buses) == 1 and not given.bus else bus
+        entry = placed[n] = _completed(given, bus, several_buses=len(buses) > 1)
+        mistakes = [*_against_family(entry), *_against_limits(entry), *_against_bus(entry, bus, buses)]
+        if document.faulty(("controllers", n, "model")):
+            mistakes = [mistake for mistake in mistakes if mistake[0] != "overrides"]
+        for loop_id in possible_ids(entry):
+            if loop_id == BRIDGE:
+                mistakes.append(("id", f"{BRIDGE} is the bridge's own id: choose another"))
+            elif ids.setdefault(loop_id, n) != n:
+                place = document.place(("controllers", ids[loop_id]))
+                mistakes.append(("id", f"the controller on {place} has the id {loop_id} too: give one another `id`"))
+        for m in addresses.setdefault((entry.bus, entry.address), []):
+            if not (entry.channel and placed[m].channel and entry.channel != placed[m].channel):
+                place = document.place(("controllers", m))
+                mistakes.append(("address", f"the controller on {place} has address {entry.address} too: change one"))
+        addresses[entry.bus, entry.address].append(n)
+        for key, message in mistakes:
+            document.complain(("controllers", n, key), message)
+    return tuple(placed.values())
+
+
+def possible_ids(entry: ControllerSettings) -> list[str]:
+    """The ids of an entry's loops. Until its model is detected, it may turn out to have one loop or four."""
+    guesses = [entry] if entry.model else [entry, entry.model_copy(update={"model": Skx400s})]
+    return [loop.id for guess in guesses for loop in guess.loops()]
+
+
+def _completed(entry: ControllerSettings, bus: BusSettings | None, several_buses: bool) -> ControllerSettings:
+    where = [bus.key if bus and several_buses else "", "controller", entry.address, entry.channel or ""]
+    loop_id = entry.id or slug(entry.name) or slug(" ".join(map(str, where)))
+    name = entry.name or loop_id.replace("_", " ").capitalize()
+    model = entry.model or (Skx400s if entry.channel else None)
+    return entry.model_copy(update={"id": loop_id, "name": name, "model": model, "bus": bus.key if bus else entry.bus})
+
+
+def _against_family(entry: ControllerSettings) -> Mistakes:
+    family = entry.model
+    if family is None:
+        if entry.overrides:
+            yield "overrides", "they correct one model's table, so name the `model` too"
+        return
+    if entry.address not in family.addresses:
+        yield "address", f"a {family.key} takes addresses {family.addresses[0]} to {family.addresses[-1]}"
+    if (entry.channel or 1) > family.channels:
+        yield "channel", f"a {family.key} has one loop: remove `channel`"
+    if entry.protocol and entry.protocol not in family.dialects:
+        yield "protocol", f"a {family.key} does not speak {entry.protocol}: remove `protocol`"
+    try:
+        for loop in entry.loops():
+            family({}, loop.channel or 1, entry.overrides)
+    except ValueError as error:
+        yield "overrides", str(error)
+    if len(entry.loops()) > 1 and any(override.field == "register" for override in entry.overrides):
+        yield "overrides", "a register belongs to one loop: give this entry a `channel`"
+
+
+def _against_limits(entry: ControllerSettings) -> Mistakes:
+    low, high = entry.setpoint_min, entry.setpoint_max
+    # A bare number is in the controller's unit, which may be either.
+    if low and high and low.to("C") > high.to("C") and low.to("F") > high.to("F"):
+        yield "setpoint_min", f"{low} is above setpoint_max, {high}: swap them"
+
+
+def _against_bus(entry: ControllerSettings, bus: BusSettings | None, buses: Sequence[BusSettings]) -> Mistakes:
+    if bus is None:
+        if buses:
+            yield "bus", f"say which bus it is on: {', '.join(bus.name for bus in buses)}"
+        return
+    protocol = entry.model.protocol(entry.protocol) if entry.model else entry.protocol
+    if protocol == "aibus" and not candidates(bus.wire, protocol=protocol):
+        yield "protocol", "a Modbus TCP gateway cannot carry AIBUS: use `protocol: modbus`, or a socket:// gateway"

@@ -1,0 +1,106 @@
+"""Off and on. Most families have no stop that outlasts a power cut, so off parks the setpoint out of reach."""
+
+from bridge.bus.jobs import Steps
+from bridge.control.commands import Done, Refused
+from bridge.control.loop import Loop
+from bridge.control.memory import Parked
+from bridge.control.values import within
+from bridge.control.writer import Writer
+from bridge.quantities import Quantity
+
+UNSAVED = ". state_dir cannot be written, so a restart would lose the kept setpoint"
+
+
+def turn_off(writer: Writer) -> Steps[Done]:
+    if writer.model.parks:
+        writer.loop.parking_place()
+    return _turn_off(writer)
+
+
+def _turn_off(writer: Writer) -> Steps[Done]:
+    loop, model = writer.loop, writer.model
+    saved = (yield from park(writer)) if model.parks else True
+    yield from writer.apply(model.off_settings())
+    if loop.mode != "off":
+        for register in model.registers_of(["manual_flag"]):
+            yield from writer.read(register)
+    if loop.mode != "off":
+        raise Refused("rejected", "The output is still live: end manual mode on the controller's keypad", loop.mode)
+    return Done("off", "Turned off" + ("" if saved else UNSAVED))
+
+
+def park(writer: Writer) -> Steps[bool]:
+    """Whether the user's setpoints could be saved. The caller has just read them, and the direction."""
+    loop, model = writer.loop, writer.model
+    place = loop.parking_place()
+    moving = [key for key in model.setpoints if not loop.is_parked(key)]
+    if not moving:
+        return loop.memory.retry()
+    saved = keep(loop, {key: value for key in moving if (value := model.number(key)) is not None}, at=place)
+    for key in moving:
+        before = model[key]
+
+        def cold_enough(key: str = key, before: object = before) -> bool:
+            """The controller may stop short of the place, at a limit that its manual does not give."""
+            found = model.number(key)
+            return loop.direction == "heat" and found is not None and found != before and loop.is_cold(found)
+
+        yield from writer.set(key, place, cold_enough)
+        saved = keep(loop, {}, at=model.number(key))
+    return saved
+
+
+def keep(loop: Loop, setpoints: dict[str, float], at: float | None = None) -> bool:
+    known = {key: value for key in loop.model.setpoints if (value := loop.kept(key)) is not None}
+    parked = Parked(
+        setpoints=known | setpoints,
+        unit=loop.unit,
+        decimals=loop.certain_decimals,
+        direction=loop.direction or "",
+        at=(loop.model.number("setpoint") or 0) if at is None else at,
+    )
+    return loop.memory.update(parked=parked, chosen=None)
+
+
+def turn_on(writer: Writer, mode: str) -> Steps[Done]:
+    loop = writer.loop
+    direction = loop.direction if mode == "on" else mode
+    if direction not in loop.modes:
+        message = f"The controller is set to {loop.direction}, and reversing a heater makes it run away. "
+        raise Refused("not_allowed", message + "If it can do both, add `drives: both` to its config")
+    if loop.reversed:
+        raise Refused("not_allowed", loop.reversed)
+    if loop.in_program and direction != loop.direction:
+        raise Refused("not_allowed", "A program is running: stop it before changing direction")
+    if loop.is_parked("setpoint") and not loop.in_program and loop.kept("setpoint") is None:
+        raise Refused("not_allowed", "No setpoint is kept for this loop: send a setpoint, then turn it on")
+    parked = [] if loop.in_program else [key for key in writer.model.setpoints if loop.is_parked(key)]
+    restored = {
+        key: within(loop.range_of(key), Quantity(kept), loop.unit, f"The kept {loop.parameter(key).name.lower()}")
+        for key in reversed(parked)  # the main one last: once it is back, a second `heat` would find nothing to do
+        if (kept := loop.kept(key)) is not None
+    }
+    return _turn_on(writer, str(direction), restored)
+
+
+def _turn_on(writer: Writer, direction: str, restored: dict[str, float]) -> Steps[Done]:
+    loop, model = writer.loop, writer.model
+    if not loop.in_program:
+        if model.sequencer:
+            loop.memory.update(program_points=model.sequencer.length)
+        # Setpoints before direction: reversed while it is parked, a loop would go to full power.
+        for key, value in restored.items():
+            yield from move_setpoint(writer, key, value)
+        yield from writer.set("direction", direction)
+        yield from writer.apply(model.on_settings())
+        loop.memory.update(parked=None)
+    return Done(loop.mode, f"Turned on to {direction}")
+
+
+def move_setpoint(writer: Writer, key: str, value: float) -> Steps[None]:
+    loop = writer.loop
+    if key == "setpoint" and writer.model.parks and loop.is_parking(value):
+        loop.memory.update(chosen=value)
+    yield from writer.set(key, value)
+    if key == "setpoint" and loop.memory.value.chosen not in (None, value):
+        loop.memory.update(chosen=None)

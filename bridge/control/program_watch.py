@@ -1,0 +1,63 @@
+"""Following a loop's program: what it is, and when one of its steps ends."""
+
+from collections.abc import Set
+
+from bridge.control.loop import Loop
+from bridge.control.programs import stored_program
+from bridge.control.registers import Registers
+from bridge.control.site import Listener, Payload
+
+
+class ProgramWatch:
+    def __init__(self, loop: Loop, registers: Registers, listener: Listener) -> None:
+        self._loop = loop
+        self._registers = registers
+        self._listener = listener
+        self._was_active = False
+        self._running = False
+        self._step: int | None = None
+        self._file: str | None = None
+
+    def note_changes(self, changed: Set[int], now: float) -> None:
+        model = self._loop.model
+        if model.sequencer is None:
+            return
+        position, time = (model.rows[key].register for key in ("program_position", "program_time"))
+        active = model.sequencer.active
+        if active and not self._was_active:
+            self._registers.outdate([position, time], now)
+        elif active and position in changed:
+            self._registers.outdate([time], now)
+        self._was_active = active
+
+    def note_state(self, state: Payload) -> None:
+        """Announce what has ended."""
+        program_state, step = state.get("program_state"), state.get("program_step")
+        if program_state is None:
+            return
+        running = program_state != "idle"
+        moved = running and step is not None and self._step not in (None, step)
+        if moved or (self._running and not running):
+            event = {"event_type": "step_ended" if running else "program_ended", "step": self._step}
+            self._listener.happened(self._loop.id, "event", event)
+        if not running or step is not None:
+            self._step = step
+        self._running = running
+
+    def look_away(self) -> None:
+        """Whoever stops a program or skips a step needs no bell."""
+        self._running, self._step = False, None
+
+    def program(self) -> Payload | None:
+        stored = stored_program(self._loop) if self._loop.model.sequencer else None
+        if stored is None:
+            return None
+        loaded = self._loop.memory.value.program
+        self._file = loaded.file if loaded and loaded.steps == stored.program.steps else None
+        return stored.program.as_json() | ({"note": stored.note} if stored.note else {})
+
+    def upload(self) -> Payload:
+        percent, memory = self._loop.upload_percent, self._loop.memory.value
+        if percent is None and memory.program:
+            percent = 100
+        return {"percent": percent, "file": self._file if memory.program else None}

@@ -1,0 +1,130 @@
+"""One controller's commands, from their arrival to their result. Each gets exactly one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bridge.bus.jobs import Bid, Job, Outcome, Rank, Steps
+from bridge.control.commands import LIFETIME, Command, Done, Refused
+from bridge.control.loop import Loop
+from bridge.control.orders import Order
+from bridge.control.writer import Writer
+
+SWITCHING = ("mode", "program_control")  # off overtakes these, so they must not then undo it
+
+
+@dataclass(eq=False)
+class Task:
+    loop: Loop
+    command: Command
+    order: Order
+    steps: Steps[Done] | None = None
+    job: Job | None = None
+    begun: bool = False  # it has been on the wire
+    wrote: bool = False
+    verifying: bool = False  # its next job is the read-back of a write
+    turn_at: float = 0
+
+    @property
+    def urgent(self) -> bool:
+        return self.order.rank == Rank.URGENT
+
+    @property
+    def sent(self) -> bool:
+        return self.wrote or (self.begun and self.order.lengthy)
+
+    def rewind(self) -> None:
+        if self.steps:
+            self.steps.close()
+        self.steps, self.job, self.begun = None, None, False
+
+
+class CommandQueue:
+    def __init__(self, begin: Callable[[Task], Steps[Done]], finish: Callable[[Task, Done | Refused], None]) -> None:
+        self._begin = begin
+        self._finish = finish
+        self._tasks: list[Task] = []  # the first is the one at work
+
+    @property
+    def current(self) -> Task | None:
+        return self._tasks[0] if self._tasks else None
+
+    def add(self, task: Task) -> None:
+        """Raises Refused, rather than let a command that cannot work push out one that can."""
+        keys = SWITCHING if task.urgent else (task.command.key,)
+        outdated = [t for t in self._tasks if t.loop is task.loop and t.command.key in keys and not t.sent]
+        if task.command.key == "program_control" and not task.urgent:
+            outdated = [t for t in outdated if not t.urgent]  # stop and then start is a restart, which needs both
+        if outdated and task.loop.model.ready and not task.loop.model.write_ban():
+            task.order.plan(Writer(task.loop)).close()
+        for old in outdated:
+            self._end(old, Refused("superseded", f"A newer {task.command.key} command took its place"))
+        self._tasks.append(task)
+        self._let_urgent_ahead()
+
+    def run(self, may_run: Callable[[Task], bool]) -> None:
+        """Bring the first task to its next exchange, ending those that need none."""
+        while task := self.current:
+            if not task.wrote and not may_run(task):
+                task.rewind()  # what it had checked may no longer hold
+                return
+            if task.job:
+                return
+            task.steps = self._begin(task)
+            self._resume(task, None)
+
+    def bid(self) -> Bid | None:
+        task = self.current
+        if task is None or task.job is None:
+            return None
+        rank = Rank.URGENT if task.verifying and task.order.rank <= Rank.COMMAND else task.order.rank
+        return Bid(rank, max(task.command.received, task.turn_at), task.job)
+
+    def note_exchange(self, task: Task, job: Job, now: float) -> None:
+        task.begun, task.turn_at = True, now if task.order.lengthy else 0
+        task.wrote |= job.raw is not None
+        task.verifying = job.raw is not None
+
+    def resume(self, task: Task, outcome: Outcome) -> None:
+        self._resume(task, outcome)
+        self._let_urgent_ahead()
+
+    def expire(self, now: float) -> None:
+        for task in [task for task in self._tasks if now - task.command.received > LIFETIME]:
+            is_writing = task.job is not None and task.job.raw is not None
+            if not task.sent or (is_writing and task.order.rank == Rank.COMMAND and not task.order.lengthy):
+                busy = self.current is not task and self._tasks[0].order.lengthy
+                reason = "the controller was busy with a program" if busy else "the controller was not ready"
+                self._cut_short(task, Refused("expired", f"Not done within {LIFETIME:g} s, as {reason}"))
+
+    def abort(self, refusal: Refused, only_under_way: bool = False) -> None:
+        for task in [task for task in self._tasks if task.wrote or not only_under_way]:
+            self._cut_short(task, refusal)
+
+    def _resume(self, task: Task, outcome: Outcome) -> None:
+        assert task.steps
+        try:
+            task.job = task.steps.send(outcome)
+        except StopIteration as end:
+            self._end(task, end.value)
+        except Refused as refusal:
+            self._end(task, refusal)
+
+    def _let_urgent_ahead(self) -> None:
+        first = self.current
+        urgent = [task for task in self._tasks if task.urgent]
+        if first is None or not urgent or first.verifying:
+            return
+        if not first.urgent and first.sent and first.loop in [task.loop for task in urgent]:
+            self._cut_short(first, Refused("superseded", "Off took its place"))
+        elif not first.urgent and not first.sent:
+            first.rewind()
+        self._tasks.sort(key=lambda task: not task.urgent)
+
+    def _cut_short(self, task: Task, refusal: Refused) -> None:
+        partly = ". It had been sent, so it may have taken effect in whole or in part" if task.wrote else ""
+        self._end(task, Refused(refusal.error, f"{refusal}{partly}"))
+
+    def _end(self, task: Task, result: Done | Refused) -> None:
+        task.rewind()
+        self._tasks.remove(task)
+        self._finish(task, result)

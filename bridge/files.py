@@ -1,0 +1,43 @@
+"""Files as people save them: in any encoding, and of any size."""
+
+import codecs
+from pathlib import Path
+
+MB = 1024 * 1024
+
+# UTF-32's marks first, as one of them begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+class FileError(ValueError):
+    """The message says why a file cannot be read, without naming it."""
+
+
+def read_bytes(path: Path, megabytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(megabytes * MB + 1)
+    except OSError as error:
+        raise FileError(f"it cannot be read: {error.strerror}") from error
+    if len(data) > megabytes * MB:
+        raise FileError(f"it is larger than {megabytes} MB, so it is probably the wrong file")
+    return data
+
+
+def decode(data: bytes, declared: str | None = None) -> str:
+    """Go by the byte-order mark, else by what fits: UTF-8, the declared encoding, or Windows' western code page."""
+    encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", declared or "utf-8", "cp1252"]:
+        try:
+            return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")  # old Windows tools end a file with these
+        except (UnicodeError, LookupError):
+            continue
+    raise FileError("it is not text in an encoding that can be told: save it as UTF-8")

@@ -1,0 +1,1 @@
+"""The broker connection, the topics, and Home Assistant's discovery."""

@@ -1,0 +1,57 @@
+"""From an incoming message to whoever deals with it. This runs on the MQTT thread, so it decides next to nothing."""
+
+from collections.abc import Callable, Sequence
+
+from bridge.config import BRIDGE, Settings
+from bridge.control.commands import LARGEST_PAYLOAD, Command, Done, Refused
+from bridge.control.site import Site
+from bridge.control.worker import Worker
+from bridge.mqtt.publisher import Publisher
+from bridge.mqtt.topics import ONLINE, Topics
+from bridge.quantities import quoted
+
+BRIDGE_COMMANDS = {"scan": "Scanning", "forget": "Forgetting the controllers that are offline"}
+
+
+class Router:
+    def __init__(
+        self,
+        settings: Settings,
+        publisher: Publisher,
+        site: Site,
+        workers: Sequence[Worker],
+        replay: Callable[[], None],
+    ) -> None:
+        self._topics = Topics(settings.mqtt)
+        self._scans = not settings.controllers
+        self._publisher, self._site, self._workers, self._replay = publisher, site, workers, replay
+
+    def receive(self, topic: str, payload: bytes, retained: bool) -> None:
+        if commanded := self._topics.commanded(topic):
+            command = Command(*commanded, payload[: LARGEST_PAYLOAD + 1])
+            try:
+                self._route(command, retained)
+            except Refused as refusal:
+                self._site.answer(command, refusal)
+        elif topic == self._topics.birth:
+            if payload == ONLINE.encode() and not retained:
+                self._replay()
+        elif retained:
+            self._publisher.found_discovery(topic, payload)
+
+    def _route(self, command: Command, retained: bool) -> None:
+        if retained:
+            raise Refused("not_allowed", "A retained command is never obeyed: clear it, and publish without retain")
+        if command.loop_id != BRIDGE:
+            worker = next((worker for worker in self._workers if worker.serves(command.loop_id)), None)
+            if worker is None:
+                raise Refused("invalid", f"This bridge has no loop {quoted(command.loop_id)}")
+            worker.submit(command)
+        elif command.key not in BRIDGE_COMMANDS:
+            raise Refused("invalid", f"The bridge takes only {' and '.join(BRIDGE_COMMANDS)}")
+        elif not self._scans:
+            raise Refused("not_allowed", "The config lists the controllers: edit that, or use `pid2mqtt scan`")
+        else:
+            for worker in self._workers:
+                worker.submit(command)
+            self._site.answer(command, Done(None, BRIDGE_COMMANDS[command.key]))

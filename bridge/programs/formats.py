@@ -1,0 +1,43 @@
+"""The project's own program format, as YAML or JSON."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from bridge.documents import Boolean, Document, Real, Section, Unreadable
+from bridge.programs.program import Program, ProgramError, Step
+
+A_YEAR = 365 * 24 * 60  # in minutes; far more than any controller holds
+
+
+def _unit(value: object) -> object:
+    names = {"celsius": "C", "fahrenheit": "F", "c": "C", "f": "F"}
+    return names.get(value.strip("°º ").lower(), value) if isinstance(value, str) else value
+
+
+class StepSection(Section):
+    temperature: Real
+    ramp_minutes: Real = Field(0, ge=0, le=A_YEAR)
+    soak_minutes: Real = Field(0, ge=0, le=A_YEAR)
+
+
+class ProgramSection(Section):
+    name: str | None = Field(None, max_length=200)
+    # It has no default: 152 is a fine mash in one unit, and a fire in the other.
+    unit: Annotated[Literal["C", "F"], BeforeValidator(_unit)]
+    repeat: Boolean = False
+    steps: Any
+
+
+def parse_program(text: str) -> Program:
+    try:
+        document = Document(text)
+    except Unreadable as error:
+        raise ProgramError(str(error)) from None
+    head = document.section(ProgramSection, document.data, ())
+    steps = document.sections(StepSection, document.data.get("steps"), ("steps",))
+    if not document.data.get("steps"):
+        document.complain(("steps",), "a program needs at least one step")
+    if document.mistakes or head is None:
+        raise ProgramError("\n".join(document.mistakes))
+    return Program(head.name, head.unit, tuple(Step(**dict(step)) for step in steps.values()), head.repeat)

@@ -1,0 +1,34 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.families import FAMILIES
+from tests.support.virtual import Rig, entry_for
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI everything is installed, so a test that skips has lost what it needs."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"CI allows no skipped test: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(params=FAMILIES)
+def family(request):
+    return FAMILIES[request.param]
+
+
+@pytest.fixture
+def rig_for(tmp_path):
+    """One simulated controller under the bridge on an injected clock, with all its settings read."""
+
+    def make(device, *, settle=60, line=None, bus=None, **options):
+        return Rig(tmp_path, [device], [entry_for(device, **options)], bus, **(line or {})).run(settle)
+
+    return make
