@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.families import FAMILIES
+from tests.support.real import Broker, Observer
 from tests.support.virtual import Rig, entry_for
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
@@ -32,3 +33,15 @@ def rig_for(tmp_path):
         return Rig(tmp_path, [device], [entry_for(device, **options)], bus, **(line or {})).run(settle)
 
     return make
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with Broker(tmp_path) as running:
+        yield running
+
+
+@pytest.fixture
+def observer(broker):
+    with Observer(broker.port) as watching:
+        yield watching

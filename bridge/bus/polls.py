@@ -2,19 +2,30 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from bridge.bus.jobs import Bid, Job, Rank
 from bridge.models.dialect import Dialect
 from bridge.models.parameter import Pace
 
-# Status is promised within 5 s and settings within 120 s. The difference is for waiting their turn.
-PERIODS = {Pace.STATUS: 4.2, Pace.SETTING: 105.0, Pace.PROGRAM: 300.0}
-RANKS = {pace: Rank[pace.name] for pace in Pace}
+
+class Promise(NamedTuple):
+    rank: Rank
+    age: float  # the oldest that a value may get, in seconds
+    head_start: float  # the share of that after which it is due, which leaves time to wait its turn
+
+
+PROMISES = {
+    Pace.STATUS: Promise(Rank.STATUS, 5, 0.66),
+    Pace.RUN_STATE: Promise(Rank.STATUS, 10, 0.8),
+    Pace.SETTING: Promise(Rank.SETTING, 120, 0.88),
+    Pace.PROGRAM: Promise(Rank.PROGRAM, 300, 1),
+}
 USUAL_INTERVAL = 1.0
 LATE_TEMPERATURE = 0.5  # by this many seconds, and it goes ahead of commands
 RESCUE_INTERVAL = 3.0  # any other poll that is a whole period late does too, but only this often
 # Every read can keep a command waiting for a gap. While commands come, program memory takes few of them.
-COMMANDS_EXPECTED_FOR, PROGRAM_TRICKLE = 15.0, 10.0
+COMMANDS_EXPECTED_FOR, PROGRAM_TRICKLE = 15.0, 20.0
 
 _NEVER = (math.inf, 0)
 
@@ -22,10 +33,11 @@ _NEVER = (math.inf, 0)
 class Polls:
     def __init__(self, dialect: Dialect, interval: float) -> None:
         self.dialect = dialect
-        self.stretch = 1.0  # set by the scheduler when more is asked than can be carried
+        self.load = 0.0  # set by the scheduler. Above 1, more is asked than can be carried
+        self.rate = 0.0  # the exchanges a second that it takes to keep every promise
         self.exchange_time = 0.0
         self._greedy = interval == 0
-        self._periods = {Pace.TEMPERATURE: interval or USUAL_INTERVAL, **PERIODS}
+        self._promises = {Pace.TEMPERATURE: Promise(Rank.TEMPERATURE, interval or USUAL_INTERVAL, 1), **PROMISES}
         self._paces: dict[int, Pace] = {}
         self._dues: dict[Pace, dict[int, float]] = {pace: {} for pace in Pace}
         self._heads = dict.fromkeys(Pace, _NEVER)  # the earliest due time of each pace, and its register
@@ -34,32 +46,29 @@ class Polls:
         self._next_rescue = self._commands_until = self._next_program_read = -math.inf
 
     @property
-    def rate(self) -> float:
-        """The exchanges a second that it takes to keep every period."""
-        temperatures, *others = (len(self._dues[pace]) / self._periods[pace] for pace in Pace if pace != Pace.PROGRAM)
-        return max(temperatures, sum(others)) if self.dialect.carried else temperatures + sum(others)
+    def stretch(self) -> float:
+        return max(1.0, self.load)
 
     def plan(self, paces: Mapping[int, Pace], now: float) -> None:
         """Poll just these registers. One that is new, or has a new pace, is due at once."""
         carried = self.dialect.carried
-        paces = {
-            register: pace for register, pace in paces.items() if register not in carried or pace == Pace.TEMPERATURE
-        }
+        paces = {r: pace for r, pace in paces.items() if r not in carried or pace == Pace.TEMPERATURE}
+        if paces == self._paces:
+            return
         new = {register for register, pace in paces.items() if pace == Pace.SETTING and register not in self._paces}
         self._unread_settings = (self._unread_settings | new) & paces.keys()
         self._paces = paces
+        self._hurried = {register: None for register in self._hurried if register in paces}
         for pace, old in self._dues.items():
             self._dues[pace] = {register: old.get(register, now) for register in paces if paces[register] == pace}
             self._find_head(pace)
-        self._hurried = {register: None for register in self._hurried if register in paces}
+        temperatures, *others = (len(self._dues[p]) / self._promises[p].age for p in Pace if p != Pace.PROGRAM)
+        self.rate = max(temperatures, sum(others)) if carried else temperatures + sum(others)
 
     def hurry(self, registers: Iterable[int], first: bool = False) -> None:
         """Read these next, in this order; with `first`, even ahead of those that were hurried before."""
         wanted = dict.fromkeys(register for register in registers if register in self._paces)
         self._hurried = wanted | self._hurried if first else self._hurried | wanted
-
-    def note_exchange_time(self, seconds: float) -> None:
-        self.exchange_time += (seconds - self.exchange_time) * (0.02 if self.exchange_time else 1)
 
     def set_due(self, registers: Iterable[int], due: float) -> None:
         for register in registers:
@@ -67,19 +76,29 @@ class Polls:
                 self._dues[pace][register] = due
                 self._find_head(pace)
 
+    def soon(self, registers: Iterable[int], now: float) -> None:
+        """Make these due, without losing the place of one that is waiting already."""
+        self.set_due([r for r in registers if r in self._paces and self._dues[self._paces[r]][r] > now], now)
+
     def expect_commands(self, now: float) -> None:
         self._commands_until = now + COMMANDS_EXPECTED_FOR
+
+    def note_exchange_time(self, seconds: float) -> None:
+        self.exchange_time += (seconds - self.exchange_time) * (0.02 if self.exchange_time else 1)
 
     def done(self, register: int, asked: float) -> None:
         if not (pace := self._paces.get(register)):
             return
         self._hurried.pop(register, None)
         self._unread_settings.discard(register)
-        if pace != Pace.TEMPERATURE and self._starved(pace, self._dues[pace][register], asked):
+        period, late = self._period(pace), asked - self._dues[pace][register]
+        if pace == Pace.TEMPERATURE:
+            period -= min(max(late, 0), period / 10)  # small waits must not add up to a slower rate
+        elif late > self._promises[pace].age * self.stretch:
             self._next_rescue = asked + RESCUE_INTERVAL
         if pace == Pace.PROGRAM and asked < self._commands_until:
             self._next_program_read = asked + PROGRAM_TRICKLE
-        self.set_due([register], asked + self._period(pace))
+        self.set_due([register], asked + period)
 
     def bid(self, now: float) -> Bid:
         rank, due, register = self._choose(now)
@@ -90,41 +109,43 @@ class Polls:
         return Bid(rank, due, Job(self.dialect, register))
 
     def _choose(self, now: float) -> tuple[Rank, float, int]:
-        heads = self._heads.copy()
-        temperature_due, temperature = heads[Pace.TEMPERATURE]
-        if now - temperature_due > LATE_TEMPERATURE * self.stretch:
+        stretch = self.stretch
+        temperature_due, temperature = self._heads[Pace.TEMPERATURE]
+        if now - temperature_due > LATE_TEMPERATURE * stretch:
             return Rank.LATE, temperature_due, temperature
-        if now >= self._next_rescue:
-            for pace in PERIODS:
-                if self._starved(pace, heads[pace][0], now):
-                    return Rank.LATE, *heads[pace]
+        waiting: list[tuple[Rank, float, int]] = []
+        soonest = Rank.TEMPERATURE, temperature_due, temperature
+        for pace, promise in PROMISES.items():
+            due, register = self._heads[pace]
+            if now - due > promise.age * stretch and now >= self._next_rescue:
+                return Rank.LATE, due, register
+            due = max(due, self._next_program_read) if pace is Pace.PROGRAM else due
+            if due <= now:
+                waiting.append((promise.rank, due, register))
+            elif due < soonest[1]:
+                soonest = promise.rank, due, register
         if self._hurried:
             return Rank.ESSENTIAL, min(now, temperature_due), next(iter(self._hurried))
-
-        program_due, program = heads[Pace.PROGRAM]
-        heads[Pace.PROGRAM] = max(program_due, self._next_program_read), program
-        for pace, (due, register) in heads.items():
-            if due <= now:
-                if pace != Pace.TEMPERATURE and self._would_delay(temperature_due - now):
-                    return Rank.TEMPERATURE, now, temperature
-                return RANKS[pace], due, register
+        if temperature_due <= now or (waiting and self._would_delay(temperature_due - now)):
+            return Rank.TEMPERATURE, min(now, temperature_due), temperature
+        if waiting:
+            return min(waiting)
         if self._greedy and temperature_due < math.inf:
             return Rank.SPARE, min(now, temperature_due - self._period(Pace.TEMPERATURE)), temperature
-        soonest = min(heads, key=heads.__getitem__)
-        return RANKS[soonest], *heads[soonest]
+        return soonest
 
     def _would_delay(self, temperature_in: float) -> bool:
         """Whether another read's gap would make the temperature late, so that it had better be read early."""
-        gap, interval = self.dialect.gap, self._periods[Pace.TEMPERATURE]
-        return self.stretch == 1 and temperature_in < min(0.9 * gap, 0.3 * interval)
+        interval = self._promises[Pace.TEMPERATURE].age
+        return self.load <= 1 and temperature_in < min(0.9 * self.dialect.gap, 0.3 * interval)
 
     def _period(self, pace: Pace) -> float:
+        promise = self._promises[pace]
         # A line that is full has no spare time for the first round of settings, so status lends it some.
-        lends = pace == Pace.STATUS and self.stretch > 1 and bool(self._unread_settings)
-        return self._periods[pace] * self.stretch * (2 if lends else 1)
-
-    def _starved(self, pace: Pace, due: float, now: float) -> bool:
-        return now - due > self._periods[pace] * self.stretch
+        lends = promise.rank == Rank.STATUS and self.load > 1 and bool(self._unread_settings)
+        # As a line fills up, the head start goes first. Only then does everything stretch.
+        factor = self.load if self.load > 1 else max(promise.head_start, 1 - 2 * (1 - self.load))
+        return promise.age * factor * (2 if lends else 1)
 
     def _find_head(self, pace: Pace) -> None:
         dues = self._dues[pace]

@@ -51,6 +51,8 @@ class Scheduler:
 
     def next_turn(self, stations: Sequence[Station], now: float) -> Turn | float:
         """The exchange to make now, or else when to ask again."""
+        if now < self._pacer.line_free_at:
+            return self._pacer.line_free_at
         wake = math.inf
         best: tuple[tuple[bool, Rank, float], Station, Bid] | None = None
         for station in stations:
@@ -85,5 +87,5 @@ class Scheduler:
         )
         for polls in plans:
             own_load = polls.rate * (polls.exchange_time + polls.dialect.gap + MARGIN)
-            polls.stretch = max(1.0, line_load / FULL, own_load / FULL)
+            polls.load = max(line_load, own_load) / FULL
         return max((polls.stretch for polls in plans), default=1.0)

@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from rich import box
@@ -39,7 +39,8 @@ class Board:
             self._printed_at[loop_id] = time.monotonic()
             line = f"{loop_id}: " + ", ".join(f"{head} {cell}" for head, cell in _cells(message).items() if cell)
         if not self._console.is_terminal:
-            print(line)
+            with suppress(BrokenPipeError):
+                print(line)
 
     @contextmanager
     def shown(self) -> Iterator[None]:

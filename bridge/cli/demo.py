@@ -42,7 +42,7 @@ def run_demo(seconds: float | None, broker: str | None, username: str | None, pa
         if broker:
             mqtt = broker_settings(broker, GUEST_TOPIC, username, password)
         else:
-            mqtt = MqttSettings(host="127.0.0.1", port=free_port())
+            mqtt = MqttSettings(host="127.0.0.1", port=free_port(), version="3.1.1")
             stack.enter_context(embedded_broker(mqtt.endpoint[1]))
         simulator = stack.enter_context(TcpServer(Line(brewery(), speed=SPEED)))
         settings = _settings(Path(stack.enter_context(tempfile.TemporaryDirectory())), simulator.port, mqtt)

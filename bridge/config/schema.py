@@ -91,6 +91,7 @@ class MqttSettings(Section):
     ca_file: Path | None = None
     cert_file: Path | None = None
     key_file: Path | None = None
+    version: Annotated[Literal["auto", "5", "3.1.1"], Folded] = "auto"
     base_topic: Topic = "pid2mqtt"
     discovery_prefix: Topic = "homeassistant"
 

@@ -187,7 +187,7 @@ class Controller:
     def _finish(self, task: Task, result: Done | Refused) -> None:
         now = self._clock.now()
         if task.wrote:
-            self._polls.set_due(task.loop.model.registers_of(FOLLOWERS), now)
+            self._polls.soon(task.loop.model.registers_of(FOLLOWERS), now)
         if not self.missing and (isinstance(result, Done) or task.wrote or task.order.lengthy):
             # The state goes out first, so that whoever sees the result finds it confirmed.
             self._reporters[task.loop.id].flush(now)

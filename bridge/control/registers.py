@@ -9,6 +9,7 @@ from bridge.models.model import Model
 from bridge.models.parameter import SCALE, Pace
 
 JUMP = 10  # degrees. A change of unit or decimals on the keypad shows only as such a jump
+UNSTEADY = 5  # jumps, with no calm between them
 
 
 class Registers:
@@ -20,10 +21,15 @@ class Registers:
         self._polls = polls
         self._doubted: set[int] = set()
         self._confirmed: set[int] = set()
+        self._jumps_in_a_row = 0
 
     @property
     def in_doubt(self) -> bool:
         return bool(self._doubted)
+
+    @property
+    def unsteady(self) -> bool:
+        return self._jumps_in_a_row >= UNSTEADY
 
     def trusts(self, model: Model) -> bool:
         return not self._doubted and self._confirmed.issuperset(model.registers_of(["temperature"]))
@@ -33,6 +39,7 @@ class Registers:
         self._forget(list(self._raw), now)
         self._polls.plan({}, now)
         self.plan(now)
+        self._jumps_in_a_row = 0
         self._doubt()
 
     def absorb(self, readings: Readings, now: float, expected: int | None = None) -> set[int]:
@@ -53,9 +60,12 @@ class Registers:
         if reshaped or changed.difference(*(model.state_only for model in self._models)):
             self.plan(now)
         if jumped:
+            self._jumps_in_a_row += 1
             self._doubt()
-        elif not self._doubted:
+        elif not self._doubted and not self._confirmed.issuperset(self._temperatures()):
             self._confirmed |= readings.keys() & self._temperatures()
+            if self._confirmed.issuperset(self._temperatures()):
+                self._jumps_in_a_row = 0
             if was_in_doubt:
                 self._polls.hurry([r for r in self._temperatures() if r not in self._confirmed], first=True)
         return changed
@@ -68,7 +78,7 @@ class Registers:
                 paces |= dict.fromkeys(sequencer.registers(), Pace.SETTING if sequencer.active else Pace.PROGRAM)
             for row in model.parameters.values():
                 pace = model.pace(row)
-                paces[row.register] = min(pace, paces.get(row.register, pace), key=lambda pace: pace.value)
+                paces[row.register] = min(pace, paces.get(row.register, pace))
         self._polls.plan(paces, now)
         self._doubted |= {register for register in self._scale() if register not in self._raw}
         self._doubted &= paces.keys()
@@ -78,7 +88,7 @@ class Registers:
         """Drop values that another has just made meaningless, and read them again."""
         for register in registers:
             self._raw.pop(register, None)
-            self._polls.set_due([register], now)
+            self._polls.soon([register], now)
 
     def _forget(self, registers: Iterable[int], now: float) -> None:
         self.outdate(registers, now)

@@ -19,7 +19,6 @@ HEARTBEAT = 25.0
 SETTINGS_INTERVAL = 1.0  # gathers the first round of settings into fewer messages
 LINK_INTERVAL = 5.0
 OUTPUT_GRACE = 30.0
-UNSTEADY_AFTER = 8.0
 BAN_SETTLES = 5.0  # a ban can be the passing effect of two registers read at different moments
 
 
@@ -68,7 +67,7 @@ class Reporter:
             self._loop.memory.retry()
         # While off with an output, the grace period runs out by itself.
         waiting = self._sent["state"]["mode"] == "off" and self._sent["state"]["output"]
-        if heartbeat or waiting or self._state_changed or self._settings_changed or "ban" in self._since:
+        if heartbeat or waiting or self._state_changed or self._settings_changed:
             self._publish(now)
 
     def went_offline(self) -> None:
@@ -80,8 +79,8 @@ class Reporter:
     def _publish(self, now: float) -> None:
         loop, model = self._loop, self._loop.model
         trusted = self._registers.trusts(model)
-        if self._lasted("untrusted", not trusted, now) > UNSTEADY_AFTER:
-            problem = "The reading keeps jumping, or its unit cannot be read: check the sensor and its wiring"
+        if not trusted and self._registers.unsteady:
+            problem = "The reading keeps jumping: check the sensor and its wiring"
             self._report_state(blank_state(loop) | {"problem": problem}, now)
         if not trusted:
             return
@@ -105,7 +104,6 @@ class Reporter:
             )
         self._report_state(state, now)
         self.programs.note_state(state)
-        self._tell_of_ban(now)
 
     def _publish_settings(self, now: float) -> None:
         loop = self._loop
@@ -117,6 +115,7 @@ class Reporter:
         self._sent_at["settings"] = now
         if program := self.programs.program():
             self._report("program", program, now)
+        self._tell_of_ban(now)
 
     def _report_state(self, state: Payload, now: float) -> None:
         if not self._online or state != self._sent.get("state") or now - self._sent_at["state"] >= HEARTBEAT:
@@ -145,6 +144,8 @@ class Reporter:
             self._since.pop("ban", None)
         elif ban is None or self._lasted("ban", True, now) >= BAN_SETTLES:
             self._tell("ban", ban)
+        else:
+            self._settings_changed = True  # look again
 
     def _tell(self, topic: str, trouble: str | None) -> None:
         if trouble and trouble != self._told.get(topic):

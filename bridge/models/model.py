@@ -66,6 +66,7 @@ class Model:
         given = {(override.key, override.field): int(override.value) for override in overrides}
         self.decimals_given = given.get(("temperature", "decimals"))
         self.parameters: Table = {}
+        self.scale_known = False
         self.essentials: list[int] = []
         self.shaping: frozenset[int] = frozenset()  # the registers that `resolve` looks at
         self.state_only: frozenset[int] = frozenset()  # those that bear on nothing but the state
@@ -80,8 +81,11 @@ class Model:
         # Each pass reads values through the one before: settings, then the scale, then limits in that scale.
         self.parameters = self.rows
         self.parameters = {key: fit for key, row in self.rows.items() if (fit := self.adapted(row))}
-        self.parameters = {key: self._scaled(row) for key, row in self.parameters.items()}
-        self.parameters = {key: self._bounded(row) for key, row in self.parameters.items()}
+        unit, decimals = self.unit, self.decimals
+        self.scale_known = unit is not None and decimals is not None
+        self.parameters = {key: _scaled(row, unit, decimals) for key, row in self.parameters.items()}
+        sensor = self.sensor
+        self.parameters = {key: self._bounded(row, sensor) for key, row in self.parameters.items()}
         self.essentials = list(dict.fromkeys(self.registers(SCALE) + self.registers(BASIS)))
         forms = [row.form for row in self.parameters.values() if isinstance(row.form, Number)]
         bounds = self.registers_of(key for form in forms for key in (form.above, form.below))
@@ -132,10 +136,6 @@ class Model:
         return all(register in self.raw for register in self.essentials)
 
     @property
-    def scale_known(self) -> bool:
-        return self.unit is not None and self.decimals is not None
-
-    @property
     def decimals(self) -> int | None:
         return self.wire_decimals() if self.decimals_given is None else self.decimals_given
 
@@ -159,24 +159,17 @@ class Model:
             return None, f"The reading is outside the range of a {sensor.name} sensor: check the sensor and its wiring"
         return temperature, None
 
-    def _scaled(self, row: Parameter) -> Parameter:
-        form = row.form
-        if not isinstance(form, Degrees):
-            return row
-        decimals = self.decimals if form.decimals is None else form.decimals
-        return replace(row, form=replace(form, decimals=decimals, unit=f"°{self.unit or ''}{form.unit}"))
-
-    def _bounded(self, row: Parameter) -> Parameter:
+    def _bounded(self, row: Parameter, sensor: Sensor) -> Parameter:
         form = row.form
         if not isinstance(form, Number):
             return row
         lows = [self.raw_range[0] * form.factor, self.number(form.above or "")]
         highs = [self.raw_range[1] * form.factor, self.number(form.below or "")]
         if isinstance(form, Temperature):
-            lows.append(self.sensor.low)
-            highs.append(self.sensor.high)
+            lows.append(sensor.low)
+            highs.append(sensor.high)
         low, high = form.inside(max(x for x in lows if x is not None), min(x for x in highs if x is not None))
-        return replace(row, form=replace(form, low=low, high=high))
+        return row if (low, high) == (form.low, form.high) else replace(row, form=replace(form, low=low, high=high))
 
     # Quirks
 
@@ -264,6 +257,14 @@ class Model:
     def sequencer(self) -> "Sequencer | None":
         """The part that stores and runs programs, where there is one."""
         return None
+
+
+def _scaled(row: Parameter, unit: Unit | None, decimals: int | None) -> Parameter:
+    form = row.form
+    if not isinstance(form, Degrees):
+        return row
+    decimals = decimals if form.decimals is None else form.decimals
+    return replace(row, form=replace(form, decimals=decimals, unit=f"°{unit or ''}{form.unit}"))
 
 
 def as_difference(row: Parameter) -> Parameter:

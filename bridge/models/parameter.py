@@ -1,7 +1,7 @@
 """A row of a family's table."""
 
 from dataclasses import dataclass
-from enum import Enum, Flag, IntEnum, auto
+from enum import Flag, IntEnum, auto
 
 from bridge.models.forms import Form
 
@@ -12,9 +12,12 @@ class Access(IntEnum):
     FULL = 2
 
 
-class Pace(Enum):
+class Pace(IntEnum):
+    """How often a register is read, from most to least."""
+
     TEMPERATURE = auto()
     STATUS = auto()
+    RUN_STATE = auto()
     SETTING = auto()
     PROGRAM = auto()
 

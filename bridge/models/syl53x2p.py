@@ -5,7 +5,7 @@ from functools import cached_property
 from bridge.models.auber import CU50, PT100, E, J, K, R, S, SlowAuber, T
 from bridge.models.forms import Choice, Difference, Flag, Number, Temperature, Value, Whole, bit
 from bridge.models.model import BAUD_RATES, DIRECTIONS, UNITS, Sensor, Setting, as_difference, sensor_choice
-from bridge.models.parameter import BASIS, FEATURED, FULL, GUARDED, LIVE, OPERATE, SCALE, STATE, STATUS
+from bridge.models.parameter import BASIS, FEATURED, FULL, GUARDED, LIVE, OPERATE, SCALE, STATE, STATUS, Pace
 from bridge.models.parameter import Parameter as P
 from bridge.models.syl53x2p_programs import HELD, PLAIN, RUNNING, STOPPED, RampSoakSequencer
 
@@ -78,6 +78,10 @@ class Syl53x2p(SlowAuber):
     def adapted(self, row: P) -> P | None:
         is_deviation = row.key == "alarm_1_level" and self.code("alarm_1_mode") in DEVIATION_ALARMS
         return as_difference(row) if is_deviation else row
+
+    def pace(self, row: P) -> Pace:
+        # Three requests a second leave no room for a fifth status register, and outside a program RUN seldom changes.
+        return Pace.RUN_STATE if row.key == "run_state" and not self.sequencer.active else super().pace(row)
 
     def mismatch(self) -> str | None:
         # An SKX-400-S answers the same requests, but keeps its unit (0 or 1) where this one has its cycle time.

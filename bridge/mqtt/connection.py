@@ -9,6 +9,7 @@ import logging
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -27,7 +28,9 @@ Receive = Callable[[str, bytes, bool], None]  # a topic, its payload, and whethe
 KEEPALIVE = 10
 RETRY_AFTER = 2.0
 # Only MQTT 5 shows that a live command was sent with the retain flag, so the older version comes second.
-VERSIONS = (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311)
+V5, V3 = MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311
+VERSIONS = {"auto": (V5, V3), "5": (V5,), "3.1.1": (V3,)}
+V5_PATIENCE = 3.0  # some older brokers neither accept MQTT 5 nor refuse it
 _CREDENTIALS = "refuses the login: check mqtt.username and mqtt.password"
 REFUSALS = {"Bad user name or password": _CREDENTIALS, "Not authorized": _CREDENTIALS}
 HUNG_UP = "hangs up without an answer: check mqtt.port and mqtt.tls, and whether it wants a client certificate"
@@ -103,7 +106,7 @@ class Connection:
 
     def run(self, receive: Receive) -> None:
         while not self._closing.is_set():
-            for version in VERSIONS:
+            for version in VERSIONS[self._settings.version]:
                 trouble = self._session(version, receive)
                 if trouble != HUNG_UP:
                     break
@@ -135,8 +138,11 @@ class Connection:
         client.on_socket_register_write = lambda *_: None
         try:
             client.connect(*self._settings.endpoint, KEEPALIVE)
-            while client.loop(1.0) == MQTTErrorCode.MQTT_ERR_SUCCESS and (self._client or not self._closing.is_set()):
-                pass
+            can_fall_back = version != VERSIONS[self._settings.version][-1]
+            give_up_at = time.monotonic() + (V5_PATIENCE if can_fall_back else KEEPALIVE)
+            while client.loop(1.0) == MQTTErrorCode.MQTT_ERR_SUCCESS:
+                if not self._client and (self._closing.is_set() or time.monotonic() > give_up_at):
+                    break
         except ssl.SSLCertVerificationError as error:
             return f"has a certificate that fails the check ({error.verify_message}): check mqtt.ca_file and mqtt.host"
         except (OSError, UnicodeError) as error:
@@ -155,7 +161,7 @@ class Connection:
         if isinstance(connection := client.socket(), socket.socket):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a result waits 40 ms behind its state
         topics = self._topics
-        if client.protocol == MQTTProtocolVersion.MQTTv5:
+        if client.protocol == V5:
             client.subscribe(topics.commands, options=SubscribeOptions(retainAsPublished=True))
         else:
             client.subscribe(topics.commands)
