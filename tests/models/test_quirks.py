@@ -1,0 +1,148 @@
+"""Where the Auber and Sanup families differ from a plain table."""
+
+import math
+
+import pytest
+
+from bridge.simulator import SanupSdu, Skx400s, Syl53x2p, Syl2381
+from tests.support.virtual import Rig, entry_for
+
+FLAGS = ("autotune", "manual_flag", "cooling_flag", "keypad_in_use", "sensor_fault", "alarm_1")
+TYPE_K = 6  # on the SYL-2381, where it shows whole degrees
+
+
+@pytest.mark.parametrize(
+    ("make", "mode", "code", "level", "raw"),
+    [
+        (Syl53x2p, "ALP", 1, "AL1", 50),
+        (Syl53x2p, "ALP", 4, "AL1", 228),
+        (Syl2381, "outy", 0, "AH1", 5),
+        (Syl2381, "outy", 1, "AH1", 22.8),
+        (SanupSdu, "ALS1", 1, "AL-1", 5),
+        (SanupSdu, "ALS1", 5, "AL-1", 23),
+    ],
+)
+def test_an_alarm_level_converts_without_the_32_in_a_deviation_mode(rig_for, make, mode, code, level, raw):
+    device = make(1)
+    device[mode] = code
+    rig_for(device).do("alarm_1_level", "41 F")
+    assert device[level] == pytest.approx(raw)
+
+
+# SYL-2381
+
+
+@pytest.mark.parametrize(("bit", "key"), list(enumerate(FLAGS)))
+def test_each_bit_of_the_flag_byte_has_its_own_key(rig_for, monkeypatch, bit, key):
+    monkeypatch.setattr(Syl2381, "flags", 0xC0 | 1 << bit)  # the top two are reserved
+    rig = rig_for(Syl2381(1))
+    published = rig.settings() | rig.state()
+    assert {flag: published[flag] for flag in FLAGS} == {flag: flag == key for flag in FLAGS}
+
+
+@pytest.mark.parametrize("junk", [math.nan, math.inf, -math.inf])
+def test_a_float_that_is_no_number_is_published_as_null(rig_for, monkeypatch, junk):
+    device = Syl2381(1)
+    spoilt, peek = (device.symbols["PV"], device.symbols["I"]), device.peek
+    monkeypatch.setattr(device, "peek", lambda register: junk if register in spoilt else peek(register))
+    rig = rig_for(device)
+    assert (rig.state()["temperature"], rig.settings()["integral"]) == (None, None)
+    assert "no valid temperature" in rig.state()["problem"]
+
+
+def test_a_float_is_compared_at_the_displays_resolution(rig_for):
+    rig = rig_for(Syl2381(1))
+    assert [rig.do("setpoint", 65.3)["value"] for _ in range(2)] == [65.3, 65.3]
+    assert rig.written() == [(0, pytest.approx(65.3))]
+
+
+@pytest.mark.parametrize(("sensor", "taken"), [(TYPE_K, True), (9, False)])
+def test_a_setpoint_kept_as_a_whole_degree_counts_as_taken_unless_the_sensor_shows_tenths(
+    rig_for, monkeypatch, sensor, taken
+):
+    device = Syl2381(1)
+    device["Inty"], store = sensor, device._store
+    monkeypatch.setattr(device, "_store", lambda symbol, raw: store(symbol, round(raw)))
+    result = rig_for(device).command("setpoint", 70.4)
+    assert (result["ok"], result["value"]) == (taken, 70)
+
+
+def test_a_write_lost_to_the_keypad_is_not_mistaken_for_rounding(rig_for):
+    device = Syl2381(1)
+    device["Inty"], device.keypad_in_use = TYPE_K, True
+    result = rig_for(device).command("setpoint", 65.6)
+    assert result["error"] == "rejected"
+    assert "keypad is in use" in result["message"]
+
+
+# SYL-53X2P and SKX-400-S
+
+
+def test_each_channel_has_its_own_temperature_and_the_high_byte_of_its_output(tmp_path, monkeypatch):
+    device = Skx400s(1)
+    for n, kettle in enumerate(device.kettles):
+        kettle.temperature, kettle.frozen = 21 + n, True
+    outputs, peek = {0x1101: 0x0000, 0x1102: 0x1900, 0x1103: 0x32FF, 0x1104: 0x6400}, device.peek
+    monkeypatch.setattr(device, "peek", lambda register: outputs.get(register, peek(register)))
+    rig = Rig(tmp_path, [device], [entry_for(device, channel=None)]).run(60)
+    states = [rig.state(f"pid_{n}") for n in (1, 2, 3, 4)]
+    assert [(state["temperature"], state["output"]) for state in states] == [(21, 0), (22, 25), (23, 50), (24, 100)]
+
+
+@pytest.mark.parametrize(("make", "symbol"), [(Syl53x2p, "dP"), (Skx400s, "Dp")])
+def test_without_a_decimal_point_temperatures_are_read_but_only_off_writes_one(rig_for, make, symbol):
+    device = make(1)
+    device[symbol] = 0
+    rig = rig_for(device)
+    assert (rig.state()["temperature"], rig.state()["setpoint"]) == (20, 65)
+    assert "temperature.decimals" in rig.command("setpoint", 60)["message"]
+    assert rig.written() == []
+    rig.do("mode", "off")
+    assert device.power() == 0
+
+
+@pytest.mark.parametrize(("make", "model"), [(Syl53x2p, "skx-400-s"), (Skx400s, "syl-53x2p")])
+def test_one_auber_configured_as_the_other_is_never_written_to(rig_for, make, model):
+    rig = rig_for(make(1), model=model, channel=1)
+    assert "This is no" in rig.state()["problem"]
+    assert rig.command("setpoint", 50)["error"] == "not_allowed"
+    assert rig.written() == []
+
+
+def test_a_code_that_the_manual_does_not_list_still_shows(rig_for):
+    device = Syl53x2p(1)
+    device["Sn"] = 12
+    assert rig_for(device).settings()["sensor_type"] == "Code 12"
+
+
+# SDU
+
+
+def test_the_other_register_map_is_noticed_and_never_written_to(rig_for):
+    rig = rig_for(SanupSdu(1, contiguous=True))
+    assert rig.state()["temperature"] is None
+    assert "numbered differently" in rig.command("setpoint", 50)["message"]
+    assert rig.written() == []
+
+
+def test_the_active_setpoint_may_be_the_second(rig_for):
+    device = SanupSdu(1)
+    device.second_active = True
+    rig = rig_for(device)
+    assert (rig.state()["setpoint"], rig.state()["active_setpoint"]) == (65, 75)
+    rig.do("setpoint", 50)
+    assert (device["SV1"], device["SV2"]) == (50, 75)
+
+
+def test_integral_time_is_zero_or_at_least_five_seconds(rig_for):
+    rig = rig_for(SanupSdu(1))
+    assert [rig.command("integral", seconds)["error"] for seconds in (0, 4, 5)] == [None, "out_of_range", None]
+
+
+def test_ending_autotune_leaves_a_running_timer_alone(rig_for):
+    device = SanupSdu(1)
+    device["tIm"] = 30
+    rig = rig_for(device)
+    rig.do("timer", "on")
+    rig.do("autotune", "off")
+    assert rig.written() == [(device.symbols["At"], 2)]
