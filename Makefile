@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench lock
+.PHONY: demo test lint bench lock addon
 
 demo: .venv/demo.installed  ## a simulated brewery, a broker and the bridge; ARGS="--broker HOST" uses yours
 	@$(BIN)/pid2mqtt demo $(ARGS)
@@ -16,6 +16,16 @@ lint: .venv/dev.installed
 
 bench: .venv/dev.installed
 	$(BIN)/python -m benchmarks $(ARGS)
+
+BUILD := build
+
+addon: .venv/dev.installed  ## a Home Assistant add-on repository that needs nothing else of this one, in build/addon
+	rm -rf "$(BUILD)/addon"
+	mkdir -p "$(BUILD)/addon"
+	cp -R addon "$(BUILD)/addon/pid2mqtt"
+	mv "$(BUILD)/addon/pid2mqtt/repository.yaml" "$(BUILD)/addon"
+	cp requirements/run.txt "$(BUILD)/addon/pid2mqtt/requirements.txt"
+	$(BIN)/python -m build --wheel --no-isolation --outdir "$(BUILD)/addon/pid2mqtt"
 
 COMPILE := uv pip compile --quiet --universal --generate-hashes --no-header --no-annotate --python-version 3.11
 

@@ -18,23 +18,45 @@ from bridge.config import MqttSettings, Settings, load_settings
 
 log = logging.getLogger(__name__)
 
+# The form hides an option that has no default, and `port` can have none.
+NO_PORT = (
+    'No port is chosen. On the Configuration tab, turn on "Show unused optional configuration options" '
+    "and pick your adapter under Port. A network gateway goes under Buses"
+)
+
 
 def addon_settings(data: Path, config_dir: Path, supervisor: str) -> Settings:
+    options = data / "options.json"
+    if _names_no_port(options):
+        raise Failure(NO_PORT, BAD_CALL)
     environment = {"PID2MQTT_STATE_DIR": str(data.absolute()), **os.environ}
-    settings = load_settings(data / "options.json", environment, home=config_dir.absolute())
+    settings = load_settings(options, environment, home=config_dir.absolute())
     set_up_logging(settings.log_level)
     with suppress(OSError):
         settings.programs_dir.mkdir(exist_ok=True)  # so that the user sees where programs go
-    own = {key: getattr(settings.mqtt, key) for key in settings.mqtt.model_fields_set}
-    if "host" in own:
+    if "host" in settings.mqtt.model_fields_set:
         return settings
     token = os.environ.get("SUPERVISOR_TOKEN")
     if not token:
         raise Failure("There is no Supervisor to ask for the broker: set mqtt.host", BAD_CALL)
-    offered = _broker(supervisor, token)
-    if "username" in own:
-        offered = {key: value for key, value in offered.items() if key != "password"}
-    return replace(settings, mqtt=MqttSettings.model_validate(offered | own))
+    return replace(settings, mqtt=_completed(settings.mqtt, _broker(supervisor, token)))
+
+
+def _names_no_port(options: Path) -> bool:
+    try:
+        given = json.loads(options.read_bytes())
+        return not (given.get("port") or given.get("buses"))
+    except (OSError, ValueError, AttributeError):
+        return False  # loading it will tell what is wrong
+
+
+def _completed(mqtt: MqttSettings, offered: dict[str, Any]) -> MqttSettings:
+    """The user's own keys win, and displace those that would not go with them."""
+    own = {key: getattr(mqtt, key) for key in mqtt.model_fields_set}
+    displaced = {"password"} if mqtt.username else set()
+    if mqtt.encrypted and not offered["tls"]:
+        displaced |= {"tls", "port"}
+    return MqttSettings.model_validate({key: value for key, value in offered.items() if key not in displaced} | own)
 
 
 def _say_once(attempt: RetryCallState) -> None:

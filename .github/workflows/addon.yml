@@ -1,0 +1,36 @@
+name: Publish the add-on
+
+# Home Assistant offers an update only when the version changes, so this follows releases and not main.
+on:
+  push:
+    tags: ["v*"]
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+concurrency: addon
+
+jobs:
+  test:
+    uses: ./.github/workflows/ci.yml
+
+  publish:
+    needs: test
+    runs-on: ubuntu-24.04
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: make addon
+      - name: Replace the branch ha-addon with one commit, so that old wheels do not pile up
+        run: |
+          git config user.name "$GITHUB_ACTOR"
+          git config user.email "$GITHUB_ACTOR@users.noreply.github.com"
+          export GIT_INDEX_FILE="$RUNNER_TEMP/addon.index"
+          git --work-tree=build/addon add --all
+          commit=$(git commit-tree -m "Build the add-on from $GITHUB_SHA" "$(git write-tree)")
+          git push --force origin "$commit:refs/heads/ha-addon"

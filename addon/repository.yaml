@@ -1,0 +1,1 @@
+name: pid2mqtt
