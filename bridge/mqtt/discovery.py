@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from bridge import __version__
-from bridge.config import BRIDGE, Settings
+from bridge.config import BRIDGE, BusSettings, Settings
 from bridge.control.description import Description
-from bridge.mqtt.entities import Entity, LoopEntities, entity, field
+from bridge.mqtt.components import Entity, entity, field, template
+from bridge.mqtt.entities import loop_entities
 from bridge.mqtt.topics import Topics
 
 Device = dict[str, Any]
@@ -14,7 +15,7 @@ Device = dict[str, Any]
 
 def loop_device(loop: Description, topics: Topics, programs: Sequence[str]) -> Device:
     info = {"name": loop.name, "manufacturer": loop.maker, "model": loop.model, "via_device": topics.device(BRIDGE)}
-    return _device(loop.id, info, LoopEntities(loop, topics, programs).all(), topics)
+    return _device(loop.id, info, loop_entities(loop, topics, programs), topics)
 
 
 def bridge_device(settings: Settings, topics: Topics) -> Device:
@@ -23,16 +24,7 @@ def bridge_device(settings: Settings, topics: Topics) -> Device:
         "version": entity("sensor", "Version", info, field("version"), entity_category="diagnostic", icon="tag-outline")
     }
     for bus in settings.buses:
-        health = f"value_json.buses.get('{bus.key}', {{}})"
-        rows: dict[str, tuple[str, str, str, dict[str, Any]]] = {
-            "connected": ("binary_sensor", "port", f"{health}.get('connected')", {"device_class": "connectivity"}),
-            "online": ("sensor", "controllers online", f"{health}.get('online')", {"icon": "thermostat"}),
-            "status": ("sensor", "status", f"{health}.get('status', 'None')[:255]", {"icon": "serial-port"}),
-        }
-        for key, (platform, name, value, options) in rows.items():
-            entities[f"bus_{bus.key}_{key}"] = entity(
-                platform, f"{bus.name} {name}", info, f"{{{{ {value} }}}}", **options
-            )
+        entities |= _bus_entities(bus, info)
     if not settings.controllers:
         for key, name, icon in (("scan", "Scan bus", "magnify"), ("forget", "Forget offline controllers", "broom")):
             command = topics.command(BRIDGE, key)
@@ -41,6 +33,20 @@ def bridge_device(settings: Settings, topics: Topics) -> Device:
     name = "pid2mqtt" if base == "pid2mqtt" else f"pid2mqtt {base}"
     device = {"name": name, "manufacturer": "pid2mqtt", "model": "Bridge", "sw_version": __version__}
     return _device(BRIDGE, device, entities, topics)
+
+
+def _bus_entities(bus: BusSettings, topic: str) -> dict[str, Entity]:
+    health = f"value_json.buses.get('{bus.key}', {{}})"
+    connected, online = template(f"{health}.get('connected')"), template(f"{health}.get('online')")
+    status = template(f"{health}.get('status', 'None')[:255]")
+    entities = {
+        "connected": entity("binary_sensor", f"{bus.name} port", topic, connected, device_class="connectivity"),
+        "online": entity("sensor", f"{bus.name} controllers online", topic, online, icon="thermostat"),
+        "status": entity(
+            "sensor", f"{bus.name} status", topic, status, icon="serial-port", entity_category="diagnostic"
+        ),
+    }
+    return {f"bus_{bus.key}_{key}": each for key, each in entities.items()}
 
 
 def _device(loop_id: str, info: dict[str, str], entities: dict[str, Entity], topics: Topics) -> Device:
