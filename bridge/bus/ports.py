@@ -5,6 +5,7 @@ import select
 import socket
 import struct
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ import serial
 SCHEMES = ("socket", "rfc2217", "modbus-tcp")
 MODBUS_TCP_PORT = 502
 NETWORK_TIMEOUT = 3.0
+BACKLOG_TIME = 1.0  # for a gateway to hand a new connection what it had kept from the last
 
 Parity = Literal["none", "even", "odd"]
 
@@ -77,10 +79,19 @@ _HELD = "is held by another program: stop that one (a second bridge, a Modbus to
 _REMEDIES = {
     errno.ENOENT: "does not exist: plug the adapter in, or correct `port` (on Linux, see /dev/serial/by-id)",
     errno.EACCES: "may not be opened by this user: add the user to the group that owns it, usually dialout",
+    errno.ENOTTY: "is no serial port: correct `port` (on Linux, see /dev/serial/by-id)",
     errno.EBUSY: _HELD,
     errno.EAGAIN: _HELD,
     errno.ECONNREFUSED: "refuses the connection: check the gateway's port number, and that it runs as a TCP server",
 }
+
+
+def _remedy(error: BaseException | None) -> str | None:
+    """pyserial often wraps the system's error in one of its own, which has no number."""
+    if error is None:
+        return None
+    number = error.args[0] if error.args and isinstance(error.args[0], int) else 0
+    return _REMEDIES.get(number) or _remedy(error.__context__)
 
 
 @contextmanager
@@ -88,7 +99,7 @@ def _explained(wire: Wire, otherwise: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # pyserial lets termios.error, ValueError and others through beside its own
-        remedy = _REMEDIES.get(getattr(error, "errno", 0))
+        remedy = _remedy(error)
         check = "the gateway and the network" if wire.scheme else "the adapter and its cable"
         raise PortError(f"{wire.port} {remedy or f'{otherwise} ({error}): check {check}'}") from error
 
@@ -97,6 +108,11 @@ def _discard_on_close(connection: socket.socket) -> None:
     """A write that is stuck in the network must die with the connection, not reach a heater minutes later."""
     linger = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
+
+
+def _without_control_lines(url: str) -> str:
+    """RS-485 needs neither DTR nor RTS from us, and a gateway that lacks them may never confirm setting them."""
+    return f"{url}{'&' if '?' in url else '?'}ign_set_control"
 
 
 class SerialPort:
@@ -108,7 +124,7 @@ class SerialPort:
         local: dict[str, Any] = {} if wire.scheme else {"exclusive": True, "write_timeout": 2}
         with _explained(wire, "cannot be opened"):
             self._serial = serial.serial_for_url(
-                wire.port,
+                _without_control_lines(wire.port) if wire.scheme else wire.port,
                 wire.baud,
                 parity=wire.parity[0].upper(),
                 stopbits=wire.stop_bits,
@@ -141,6 +157,18 @@ class SocketPort:
             self._socket = socket.create_connection(wire.endpoint, NETWORK_TIMEOUT)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             _discard_on_close(self._socket)
+        if wire.scheme == "socket":  # Modbus TCP numbers its replies, and RFC 2217 has the gateway purge them
+            self._drop_backlog()
+
+    def _drop_backlog(self) -> None:
+        """A reply does not name its register, so one to an old request would pass for the answer to our first."""
+        deadline = time.monotonic() + BACKLOG_TIME
+        try:
+            while (left := deadline - time.monotonic()) > 0:
+                self.read(left)
+        except PortError:
+            self.close()
+            raise
 
     def write(self, data: bytes) -> None:
         with _explained(self._wire, "was lost"):
