@@ -33,7 +33,9 @@ VERSIONS = {"auto": (V5, V3), "5": (V5,), "3.1.1": (V3,)}
 V5_PATIENCE = 3.0  # some older brokers neither accept MQTT 5 nor refuse it
 _CREDENTIALS = "refuses the login: check mqtt.username and mqtt.password"
 REFUSALS = {"Bad user name or password": _CREDENTIALS, "Not authorized": _CREDENTIALS}
-HUNG_UP = "hangs up without an answer: check mqtt.port and mqtt.tls, and whether it wants a client certificate"
+_HANDSHAKE = "check mqtt.port and mqtt.tls, and whether it wants a client certificate"
+HUNG_UP = f"hangs up without an answer: {_HANDSHAKE}"
+DROPPED = "dropped the connection: if that repeats, check that no other bridge has this base_topic"
 
 
 class BadCertificates(Exception):
@@ -63,6 +65,21 @@ def new_client(settings: MqttSettings, client_id: str, version: MQTTProtocolVers
     if context := tls_context(settings):
         client.tls_set_context(context)
     return client
+
+
+def dial(client: Client, settings: MqttSettings) -> str | None:
+    """Open the client's connection, or tell why that failed."""
+    try:
+        client.connect(*settings.endpoint, KEEPALIVE)
+        if isinstance(connection := client.socket(), socket.socket):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a result waits 40 ms behind its state
+    except ssl.SSLCertVerificationError as error:
+        return f"has a certificate that fails the check ({error.verify_message}): check mqtt.ca_file and mqtt.host"
+    except ssl.SSLError as error:
+        return f"fails the TLS handshake ({error.reason}): {_HANDSHAKE}"
+    except (OSError, UnicodeError) as error:
+        return f"cannot be reached ({error}): check that it runs, and mqtt.host, mqtt.port and mqtt.tls"
+    return None
 
 
 class Connection:
@@ -125,7 +142,7 @@ class Connection:
         def on_connect(_client: Client, _data: object, _flags: object, reason: ReasonCode, _properties: object) -> None:
             nonlocal trouble
             if not reason.is_failure:
-                trouble = "dropped the connection: if that repeats, check that no other bridge has this base_topic"
+                trouble = DROPPED
                 self._connected(client)
             elif str(reason) != "Unsupported protocol version":
                 trouble = REFUSALS.get(str(reason), f"refuses the connection: {reason}")
@@ -136,17 +153,15 @@ class Connection:
         )
         # With this callback set, paho leaves all writing to the thread that runs its loop.
         client.on_socket_register_write = lambda *_: None
+        if unreachable := dial(client, self._settings):
+            return unreachable
+        can_fall_back = version != VERSIONS[self._settings.version][-1]
+        give_up_at = time.monotonic() + (V5_PATIENCE if can_fall_back else KEEPALIVE)
+        # The loop returns the network's failures. What it raises comes from `receive`, and must end the bridge.
         try:
-            client.connect(*self._settings.endpoint, KEEPALIVE)
-            can_fall_back = version != VERSIONS[self._settings.version][-1]
-            give_up_at = time.monotonic() + (V5_PATIENCE if can_fall_back else KEEPALIVE)
             while client.loop(1.0) == MQTTErrorCode.MQTT_ERR_SUCCESS:
                 if not self._client and (self._closing.is_set() or time.monotonic() > give_up_at):
                     break
-        except ssl.SSLCertVerificationError as error:
-            return f"has a certificate that fails the check ({error.verify_message}): check mqtt.ca_file and mqtt.host"
-        except (OSError, UnicodeError) as error:
-            return f"cannot be reached ({error}): check that it runs, and mqtt.host, mqtt.port and mqtt.tls"
         finally:
             with self._lock:
                 self._client = None
@@ -156,10 +171,8 @@ class Connection:
         return trouble
 
     def _connected(self, client: Client) -> None:
-        log.info("%s is connected", self._name)
+        log.info("%s is connected, with MQTT %s", self._name, "5" if client.protocol == V5 else "3.1.1")
         self._trouble = None
-        if isinstance(connection := client.socket(), socket.socket):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a result waits 40 ms behind its state
         topics = self._topics
         if client.protocol == V5:
             client.subscribe(topics.commands, options=SubscribeOptions(retainAsPublished=True))

@@ -28,6 +28,8 @@ class Router:
 
     def receive(self, topic: str, payload: bytes, retained: bool) -> None:
         if commanded := self._topics.commanded(topic):
+            if retained and not payload:
+                return  # not a command, but the removal of a retained one
             command = Command(*commanded, payload[: LARGEST_PAYLOAD + 1])
             try:
                 self._route(command, retained)
