@@ -3,7 +3,6 @@
 import io
 import sys
 from collections.abc import Callable
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -14,32 +13,36 @@ from bridge.bus.ports import Parity, Wire, checked_port
 from bridge.bus.scan import parse_addresses
 from bridge.cli.failure import BAD_CALL, Failure
 from bridge.cli.logs import set_up_logging
+from bridge.cli.options import (
+    Baud,
+    Broker,
+    Config,
+    HealthPath,
+    Json,
+    Level,
+    LogLevel,
+    ParityName,
+    ParityOption,
+    Password,
+    Port,
+    ProtocolName,
+    Seconds,
+    StopBits,
+    Timeout,
+    Username,
+    choice,
+    number,
+)
 from bridge.config import ConfigError, load_settings
 from bridge.models import family_named
 from bridge.models.overrides import Override
 
 T = TypeVar("T")
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+# Plain help: at 80 columns, the boxed kind breaks words in two.
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 programs = typer.Typer(no_args_is_help=True, help="Work with ramp/soak program files.")
 app.add_typer(programs, name="program")
-
-Level = StrEnum("Level", "debug info warning error")
-ParityName = StrEnum("ParityName", "none even odd")
-ProtocolName = StrEnum("ProtocolName", "aibus modbus")
-
-Config = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The YAML or JSON config.")]
-LogLevel = Annotated[Level | None, typer.Option(case_sensitive=False, help="debug also shows every frame.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Port = Annotated[str, typer.Argument(help="/dev/ttyUSB0, COM3, or a socket://, rfc2217:// or modbus-tcp:// gateway.")]
-Baud = Annotated[int, typer.Option(min=1200, max=115200, help="The line's baud rate.")]
-ParityOption = Annotated[ParityName, typer.Option(case_sensitive=False, help="The line's parity.")]
-StopBits = Annotated[int, typer.Option(min=1, max=2, help="The line's stop bits.")]
-Timeout = Annotated[float, typer.Option(min=0.02, max=5, help="Seconds to wait for a reply.")]
-Seconds = Annotated[float | None, typer.Option(min=0, max=1e6, help="End after this long.")]
-Broker = Annotated[str | None, typer.Option(metavar="HOST[:PORT]", help="Your own MQTT broker.")]
-Username = Annotated[str | None, typer.Option(envvar="PID2MQTT_MQTT__USERNAME", help="For the broker.")]
-Password = Annotated[str | None, typer.Option(envvar="PID2MQTT_MQTT__PASSWORD", help="For the broker.")]
 
 
 def _parsed(parse: Callable[[str], T], text: str) -> T:
@@ -77,7 +80,7 @@ def _root(
 def run(
     context: typer.Context,
     config: Config,
-    health_file: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep this for `pid2mqtt health`.")] = None,
+    health_file: HealthPath = None,
     log_level: LogLevel = None,
 ) -> None:
     """Run the bridge."""
@@ -100,7 +103,7 @@ def check(config: Config) -> None:
 def scan(
     context: typer.Context,
     port: Port,
-    addresses: Annotated[str, typer.Option(help="Such as 1-16, or 1,2,8-12.")] = "1-16",
+    addresses: Annotated[str, typer.Option(metavar="LIST", help="Such as 1-16, or 1,2,8-12.")] = "1-16",
     baud: Baud = 9600,
     all_bauds: Annotated[bool, typer.Option("--all-bauds", help="Try the other baud rates too.")] = False,
     parity: ParityOption = ParityName.none,
@@ -120,10 +123,10 @@ def scan(
 def read(
     context: typer.Context,
     port: Port,
-    address: Annotated[int, typer.Option(min=0, max=255, help="The controller's address.")],
-    model: Annotated[str | None, typer.Option(help="Detected if left out.")] = None,
-    protocol: Annotated[ProtocolName | None, typer.Option(case_sensitive=False, help="Detected if left out.")] = None,
-    channel: Annotated[int | None, typer.Option(min=1, max=4, help="Only this loop of an SKX-400-S.")] = None,
+    address: Annotated[int, number("N", 0, 255, "The controller's address.")],
+    model: Annotated[str | None, typer.Option(metavar="NAME", help="As on its label. Detected if left out.")] = None,
+    protocol: Annotated[ProtocolName | None, choice("NAME", "aibus or modbus. Detected if left out.")] = None,
+    channel: Annotated[int | None, number("N", 1, 4, "Only this loop of an SKX-400-S.")] = None,
     override: Annotated[list[str] | None, typer.Option(metavar="KEY.FIELD=VALUE", help="As in the config.")] = None,
     baud: Baud = 9600,
     parity: ParityOption = ParityName.none,
@@ -145,15 +148,17 @@ def read(
 @app.command("set", context_settings={"ignore_unknown_options": True})  # so that -5 is a value
 def set_(
     loop: Annotated[str, typer.Argument(metavar="ID", help="The loop's id.")],
-    key: Annotated[str, typer.Argument(help="setpoint, mode, or any writable key.")],
-    value: str,
-    config: Annotated[Path | None, typer.Option("--config", "-c", metavar="FILE", help="Use its broker.")] = None,
+    key: Annotated[str, typer.Argument(metavar="KEY", help="setpoint, mode, or any writable key.")],
+    value: Annotated[str, typer.Argument(metavar="VALUE", help="Such as 65.5, 150F or off.")],
+    config: Annotated[
+        Path | None, typer.Option("--config", "-c", metavar="FILE", help="Take the broker and topic from this config.")
+    ] = None,
     broker: Broker = None,
-    base_topic: Annotated[str, typer.Option(help="The bridge's base topic.")] = "pid2mqtt",
+    base_topic: Annotated[str, typer.Option(metavar="TOPIC", help="The bridge's base topic.")] = "pid2mqtt",
     username: Username = None,
     password: Password = None,
 ) -> None:
-    """Send one command to a running bridge over MQTT, and print its result."""
+    """Send one command to a running bridge. Its result is printed."""
     from bridge.cli.remote import broker_settings, send_command
 
     mqtt = (
@@ -164,7 +169,7 @@ def set_(
 
 @programs.command()
 def show(
-    file: Annotated[Path, typer.Argument(help="YAML, JSON or BeerXML.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="YAML, JSON or BeerXML.")],
     recipe: Annotated[str | None, typer.Option(metavar="NAME", help="Which, if the file holds several.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -176,13 +181,13 @@ def show(
 
 @app.command()
 def simulate(
-    tcp: Annotated[int | None, typer.Option(min=0, max=65535, metavar="PORT", help="Serve on loopback TCP.")] = None,
+    tcp: Annotated[int | None, number("PORT", 0, 65535, "Serve on loopback TCP; 0 picks a port.")] = None,
     link: Annotated[Path | None, typer.Option(metavar="PATH", help="A fixed name for the pseudo-terminal.")] = None,
     baud: Baud = 9600,
-    speed: Annotated[float, typer.Option(min=0, max=1000, help="How much faster heat and programs run.")] = 1,
+    speed: Annotated[float, number("FACTOR", 0, 1000, "Speed up heat and programs.")] = 1,
     seconds: Seconds = None,
 ) -> None:
-    """Serve a simulated brewery on a pseudo-terminal, and print a config for it."""
+    """Serve a simulated brewery on a pseudo-terminal. A config for it is printed."""
     from bridge.cli.simulate import serve_brewery
 
     serve_brewery(tcp, link, baud, speed, seconds)
@@ -197,7 +202,7 @@ def demo(
     password: Password = None,
     log_level: LogLevel = None,
 ) -> None:
-    """Run a simulated brewery, a broker and the bridge, and show what arrives over MQTT."""
+    """Watch the bridge at work on a simulated brewery. It brings its own broker, unless you name yours."""
     from bridge.cli.demo import run_demo
 
     _log(context, log_level, "error")
@@ -205,8 +210,8 @@ def demo(
 
 
 @app.command()
-def health(file: Annotated[Path, typer.Argument(help="As given to `run --health-file`.")]) -> None:
-    """Exit 0 if the bridge is running, with its broker connected and its ports open."""
+def health(file: Annotated[Path, typer.Argument(metavar="FILE", help="As given to `run --health-file`.")]) -> None:
+    """Tell whether a running bridge is well. Exits 0 if its broker is connected and its ports are open."""
     from bridge.health import HealthFile
 
     if troubles := HealthFile(file).troubles():
@@ -216,10 +221,12 @@ def health(file: Annotated[Path, typer.Argument(help="As given to `run --health-
 
 @app.command(hidden=True)
 def addon(
-    data: Annotated[Path, typer.Option(help="Holds options.json and the state.")] = Path("/data"),
-    config_dir: Annotated[Path, typer.Option(help="Holds programs/ and any certificates.")] = Path("/config"),
-    supervisor: Annotated[str, typer.Option(metavar="URL")] = "http://supervisor",
-    health_file: Path | None = None,
+    data: Annotated[Path, typer.Option(metavar="DIR", help="Holds options.json and the state.")] = Path("/data"),
+    config_dir: Annotated[Path, typer.Option(metavar="DIR", help="Holds programs/ and any certificates.")] = Path(
+        "/config"
+    ),
+    supervisor: Annotated[str, typer.Option(metavar="URL", help="Where to ask for the broker.")] = "http://supervisor",
+    health_file: HealthPath = None,
 ) -> None:
     """Run as the Home Assistant add-on."""
     from bridge.cli.addon import addon_settings

@@ -1,9 +1,11 @@
 """The demo's view of what arrives over MQTT: a live table on a terminal, and plain lines elsewhere."""
 
 import json
+import os
+import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 from rich import box
@@ -17,12 +19,13 @@ COLOURS = {"heating": "red", "cooling": "blue", "off": "dim"}
 
 
 class Board:
-    def __init__(self, names: Mapping[str, str], introduction: Sequence[str]) -> None:
+    def __init__(self, loop_ids: Sequence[str], introduction: Sequence[str]) -> None:
         self.states: dict[str, dict[str, Any]] = {}
-        self._names = names
+        self.watched = True  # until the reader of a pipe has gone
+        self._loop_ids = loop_ids
         self._introduction = introduction
         self._console = Console(markup=False, highlight=False, emoji=False)
-        self._last_result = ""
+        self._last_result = Text()
         self._printed_at: dict[str, float] = {}
 
     def receive(self, topic: str, payload: bytes) -> None:
@@ -31,7 +34,8 @@ class Board:
         *_, loop_id, subject = topic.split("/")
         message = json.loads(payload)
         if subject == "result":
-            self._last_result = line = f"{loop_id}: {'' if message['ok'] else 'refused: '}{message['message']}"
+            line = f"{loop_id}: {'' if message['ok'] else 'refused: '}{message['message']}"
+            self._last_result = Text(line, "green" if message["ok"] else "red")
         else:
             self.states[loop_id] = message
             if time.monotonic() - self._printed_at.get(loop_id, -LINE_INTERVAL) < LINE_INTERVAL:
@@ -39,8 +43,11 @@ class Board:
             self._printed_at[loop_id] = time.monotonic()
             line = f"{loop_id}: " + ", ".join(f"{head} {cell}" for head, cell in _cells(message).items() if cell)
         if not self._console.is_terminal:
-            with suppress(BrokenPipeError):
+            try:
                 print(line)
+            except BrokenPipeError:
+                self.watched = False
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit complains
 
     @contextmanager
     def shown(self) -> Iterator[None]:
@@ -55,13 +62,13 @@ class Board:
         table = Table("id", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
         for head in _cells({}):
             table.add_column(head, justify="left" if head in ("action", "program") else "right", no_wrap=True)
-        for loop_id in self._names:
+        for loop_id in self._loop_ids:
             state = self.states.get(loop_id, {})
             cells = {head: Text(cell) for head, cell in _cells(state).items()}
             cells["action"].stylize(COLOURS.get(state.get("action", ""), ""))
             table.add_row(loop_id, *cells.values())
         title, *hints = self._introduction
-        return Group(Text(title, "bold"), table, Text(self._last_result, "green"), *map(Text, hints))
+        return Group(Text(title, "bold"), table, self._last_result, *map(Text, hints))
 
 
 def _cells(state: Mapping[str, Any]) -> dict[str, str]:

@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from paho.mqtt.client import Client
 from bridge.cli.board import Board
 from bridge.cli.broker import embedded_broker, free_port
 from bridge.cli.failure import Failure
-from bridge.cli.remote import broker_settings, subscribed
+from bridge.cli.remote import ANSWER_WITHIN, broker_settings, subscribed
 from bridge.cli.run import on_termination
 from bridge.cli.simulate import brewery_config
 from bridge.config import BRIDGE, MqttSettings, Settings, load_settings
@@ -46,17 +46,17 @@ def run_demo(seconds: float | None, broker: str | None, username: str | None, pa
             stack.enter_context(embedded_broker(mqtt.endpoint[1]))
         simulator = stack.enter_context(TcpServer(Line(brewery(), speed=SPEED)))
         settings = _settings(Path(stack.enter_context(tempfile.TemporaryDirectory())), simulator.port, mqtt)
-        names = {loop.id: loop.name for entry in settings.controllers for loop in entry.loops()}
-        board, topics = Board(names, _introduction(mqtt)), Topics(mqtt)
+        ids = [loop.id for entry in settings.controllers for loop in entry.loops()]
+        board, topics = Board(ids, _introduction(mqtt)), Topics(mqtt)
         client = stack.enter_context(
             subscribed(mqtt, [topics.of("+", "state"), topics.of("+", "result")], board.receive)
         )
-        stack.callback(_clear, client, topics, [*names, BRIDGE])
+        stack.callback(_clear, client, topics, [*ids, BRIDGE])
         bridge = stack.enter_context(_running(Service(settings)))
         stack.enter_context(board.shown())
 
         orders = [("program", MASH), ("program_control", "start")]
-        while time.monotonic() < min(ends):
+        while time.monotonic() < min(ends) and board.watched:
             if not bridge.is_alive():
                 raise Failure("The bridge stopped")
             if orders and "mash" in board.states:
@@ -85,7 +85,8 @@ def _introduction(mqtt: MqttSettings) -> list[str]:
     command += ["--base-topic", GUEST_TOPIC] * (mqtt.base_topic == GUEST_TOPIC)
     command += ["--username", mqtt.username, "--password", "PASSWORD"] if mqtt.username else []
     return [
-        f"A simulated brewery at {SPEED} times real speed, as it arrives from {address} under {mqtt.base_topic}/",
+        f"A simulated brewery at {SPEED} times real speed, as it arrives over MQTT",
+        f"The broker is {address}, and the topics are under {mqtt.base_topic}/",
         "Ctrl-C ends it. From a second terminal, try:",
         f"  {shlex.join(command)}",
     ]
@@ -104,8 +105,13 @@ def _running(service: Service) -> Iterator[threading.Thread]:
 
 def _clear(client: Client, topics: Topics, ids: list[str]) -> None:
     """Leave nothing of the demo on the broker, or in Home Assistant."""
-    for loop_id in ids:
-        client.publish(topics.discovery(loop_id), retain=True)
+    _erase(client, [topics.discovery(loop_id) for loop_id in ids])
     time.sleep(0.5)  # the entities must be gone before their states are
-    for topic in (topics.of(loop_id, subject) for loop_id in ids for subject in (*RETAINED_SUBJECTS, "info")):
-        client.publish(topic, retain=True)
+    _erase(client, [topics.of(loop_id, subject) for loop_id in ids for subject in (*RETAINED_SUBJECTS, "info")])
+
+
+def _erase(client: Client, topics: list[str]) -> None:
+    # Wait for the broker's word: hanging up while it still talks to us resets the connection, and loses the rest.
+    *_, last = (client.publish(topic, qos=1, retain=True) for topic in topics)
+    with suppress(RuntimeError):  # the broker has gone
+        last.wait_for_publish(ANSWER_WITHIN)

@@ -13,12 +13,15 @@ from bridge.cli.failure import Failure
 
 T = TypeVar("T")
 
-WHAT_TO_CHECK = """\
+
+def what_to_check(address_option: str, baud_options: str) -> str:
+    return f"""\
 Check that:
 - the controllers have power, and are not showing a menu
-- A and B are not swapped (makers disagree on which is which, and swapping them does no harm)
-- each has its own address, within those tried (--addresses), and the same baud rate (--baud, --all-bauds)
-- the port is the RS-485 adapter's, and no bridge or other program is using the line"""
+- A and B are the right way round (makers disagree, and a swap does no harm)
+- each has an address of its own, and that it was tried ({address_option})
+- all have the baud rate that was tried ({baud_options})
+- the port is the RS-485 adapter's, and no other program is using the line"""
 
 
 def carry_out(bus: Bus, errands: Sequence[Errand[T]], title: str, share_done: Callable[[], float]) -> None:

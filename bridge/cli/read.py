@@ -10,7 +10,7 @@ from bridge.bus.errand import Errand
 from bridge.bus.jobs import Steps
 from bridge.bus.ports import Wire
 from bridge.bus.scan import candidates, identify, read_everything
-from bridge.cli.errands import WHAT_TO_CHECK, carry_out
+from bridge.cli.errands import carry_out, what_to_check
 from bridge.cli.failure import BAD_CALL, Failure
 from bridge.cli.tables import print_table
 from bridge.control.values import shown
@@ -37,7 +37,7 @@ def read_controller(wire: Wire, target: Target, as_json: bool) -> None:
     bus = Bus(wire, "bus", SystemClock())
     carry_out(bus, [errand], f"Reading address {target.address}", lambda: min(errand.exchanges / USUAL_EXCHANGES, 0.99))
     if errand.result is None:
-        raise Failure(f"Nothing answered at address {target.address}.\n{WHAT_TO_CHECK}")
+        raise Failure(f"Nothing answered at address {target.address}.\n{what_to_check('--address', '--baud')}")
     protocol, loops = errand.result
     lead = next(iter(loops.values()))
     problem = lead.reading()[1]

@@ -12,7 +12,7 @@ from bridge.bus.clock import SystemClock
 from bridge.bus.errand import Errand
 from bridge.bus.ports import Wire
 from bridge.bus.scan import Finding, candidates, identify
-from bridge.cli.errands import WHAT_TO_CHECK, carry_out
+from bridge.cli.errands import carry_out, what_to_check
 from bridge.cli.failure import BAD_CALL, Failure
 from bridge.cli.tables import print_table
 from bridge.control.roster import Found
@@ -36,7 +36,8 @@ def scan_line(wire: Wire, addresses: Sequence[int], all_bauds: bool, as_json: bo
     if as_json:
         print(json.dumps(rows, indent=2))
     if not found:
-        raise Failure("\n".join(["Nothing answered.", *[noise] * bool(garbled), WHAT_TO_CHECK]))
+        advice = what_to_check("--addresses", "--baud, --all-bauds")
+        raise Failure("\n".join(["Nothing answered.", *[noise] * bool(garbled), advice]))
     if as_json:
         return
     print_table(("address", "model", "protocol", "baud", "temperature"), map(_cells, rows))
