@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from uuid import uuid4
 
 import pytest
 import yaml
@@ -50,9 +52,9 @@ def pid2mqtt(*arguments, **options):
 class Broker:
     """Mosquitto where it is installed, else the embedded broker. `options` are Mosquitto's, and so need it."""
 
-    def __init__(self, folder, options=None):
+    def __init__(self, folder, options=None, *, embedded=False):
         self.port = free_port()
-        self._mosquitto = need("mosquitto") if options else find_program("mosquitto")
+        self._mosquitto = None if embedded else need("mosquitto") if options else find_program("mosquitto")
         self._running = ExitStack()
         self._config = folder / f"mosquitto-{self.port}.conf"
         # Without `user`, a Mosquitto started by root drops the right to read the test's files.
@@ -131,12 +133,25 @@ class Observer:
         self.client.publish(f"{base}/{loop}/set/{key}", payload)
         return wait_for(lambda: self.on(results)[count:], f"the result of {key}")[0]
 
+    def catch_up(self):
+        """Until all that the broker had for us, and all that we sent it, has gone through."""
+        mark = str(uuid4())
+        self.client.publish("observer/mark", mark)
+        wait_for(lambda: mark in self.on("observer/mark"), "the broker's echo")
+
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
         self.client.disconnect()
         self.client.loop_stop()
+
+
+def retained(port):
+    """What a broker holds, by topic. A running bridge's live messages may be among it."""
+    with Observer(port) as newcomer:
+        newcomer.catch_up()
+    return {topic: payload for topic, payload in newcomer.latest.items() if topic != "observer/mark"}
 
 
 class Bridge:
@@ -157,6 +172,13 @@ class Bridge:
     @property
     def log(self):
         return self._log.read_text()
+
+    @property
+    def errors(self):
+        return re.findall(r" ERROR (.*)", self.log)
+
+    def wait_for_log(self, text):
+        wait_for(lambda: text in self.log, f"{text!r} in the log")
 
     def start(self, *arguments, command=PID2MQTT):
         file = self.folder / "bridge.yaml"
