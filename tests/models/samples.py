@@ -126,6 +126,7 @@ SDU = samples(
     timer_duration=("tIm", 135, 135),
     autotune=("At", 1, True),
     timer=("At", 1, False, 2, 3),
+    timer_ended=("At", 1, False),
     sensor_type=("InPt", 5, "Type T"),
     unit=("UnIt", 1, "F"),
     decimals=("dP", 2, 2),

@@ -79,17 +79,23 @@ def test_a_bad_override_is_refused_with_the_mend(text, advice):
         model_with("syl-53x2p", text)
 
 
+@pytest.mark.parametrize(("other", "advice"), [("derivative", "another override"), ("address", "link setting")])
+def test_two_parameters_cannot_be_moved_to_one_register(other, advice):
+    with pytest.raises(ValueError, match=advice):
+        model_with("syl-53x2p", f"{other}.register=0x90", "integral.register=0x90")
+
+
 NEVER_WRITTEN = {
-    "syl-53x2p": (0x0E, 0x10, 0x16, 0x17, 0x18),
+    "syl-53x2p": (0x0E, 0x10, 0x16, 0x17, 0x18, 0x20, 0x7F),
     "skx-400-s": (0x00, 0x02, 0x08, 0x09, 0x0B, 0x14, 0x1D, 0x26),
     "syl-2381": range(0x200D, 0x2012),  # a float is two registers wide
     "sanup-sdu": (0x0A,),
-    "yudian-ai": (0x14, 0x15, 0x16, 0x19, 0x37, 0x3F, 0x49, 0x4F),
+    "yudian-ai": (0x14, 0x15, 0x16, 0x19, 0x37, 0x3F, 0x49, 0x4F, 0x50, 0xB3, 0xB4, 0x116),
 }
 
 
 @pytest.mark.parametrize("key", FAMILIES)
-def test_no_override_aims_a_write_at_a_link_setting_lock_password_or_reserved_register(key):
+def test_no_override_aims_a_write_at_a_link_setting_lock_password_program_or_reserved_register(key):
     for register in NEVER_WRITTEN[key]:
-        with pytest.raises(ValueError, match="choose another"):
+        with pytest.raises(ValueError, match="link setting, lock, password"):
             model_with(key, f"setpoint.register={register}")

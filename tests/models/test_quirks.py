@@ -115,7 +115,47 @@ def test_a_code_that_the_manual_does_not_list_still_shows(rig_for):
     assert rig_for(device).settings()["sensor_type"] == "Code 12"
 
 
+def test_a_shared_setting_cannot_turn_on_a_channel_that_is_off(tmp_path):
+    device = Skx400s(1)
+    device["cf"], device["Ps-l"] = 1, 32
+    rig = Rig(tmp_path, [device], [entry_for(device, channel=None, access="full")]).run(60)
+    rig.do("mode", "off", "pid_2")
+    for key, payload in {"unit": "C", "limit_low": 60}.items():
+        assert "pid_2 shares this setting" in rig.command(key, payload, "pid_1")["message"]
+    assert rig.written() == [(device.symbols["sp2"], 320)]
+
+
+def test_off_still_works_once_the_limits_meet(rig_for):
+    rig = rig_for(Skx400s(1), access="full")
+    rig.do("limit_high", 0)
+    rig.do("mode", "off")
+    assert rig.device.power() == 0
+
+
 # SDU
+
+
+@pytest.mark.parametrize(("key", "payload"), [("unit", "F"), ("sensor_type", "Type K")])
+def test_with_tenths_by_override_what_could_end_them_is_left_to_the_keypad(rig_for, key, payload):
+    rig = rig_for(SanupSdu(1, tenths=True), access="full", overrides=["temperature.decimals=1"])
+    assert rig.command(key, payload)["error"] == "not_allowed"
+    assert rig.written() == []
+
+
+def test_autotune_is_refused_with_the_reason_while_the_output_is_limited(rig_for):
+    device = SanupSdu(1)
+    device["mV-H"] = 80
+    assert "output limits" in rig_for(device).command("autotune", "on")["message"]
+
+
+def test_the_end_of_the_timer_is_published(rig_for):
+    device = SanupSdu(1)
+    device["tIm"] = 1
+    rig = rig_for(device)
+    rig.do("timer", "on")
+    assert (rig.settings()["timer"], rig.settings()["timer_ended"]) == (True, False)
+    rig.run(70)
+    assert (rig.settings()["timer"], rig.settings()["timer_ended"]) == (False, True)
 
 
 def test_the_other_register_map_is_noticed_and_never_written_to(rig_for):

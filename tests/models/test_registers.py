@@ -46,6 +46,7 @@ SETUPS = AS_PRINTED | {
     "sdu-contiguous": Setup("sanup-sdu", partial(SanupSdu, contiguous=True), SDU, from_sdu_page("The other map")),
     "sdu-tenths": Setup("sanup-sdu", partial(SanupSdu, tenths=True), SDU_IN_TENTHS, from_sdu_page("Tenths")),
 }
+KEYPAD_ONLY = {("sdu-tenths", "unit"), ("sdu-tenths", "sensor_type")}
 
 
 def each(setups):
@@ -101,7 +102,7 @@ def test_every_row_is_published_with_the_value_in_its_register(rig_for, setup):
         for name, setup in SETUPS.items()
         if name not in ("skx-400-s-2", "skx-400-s-3")  # the first and last channels show the stride
         for key, row in setup.rows.items()
-        if row.needs
+        if row.needs and (name, key) not in KEYPAD_ONLY
     ],
 )
 def test_a_writable_key_changes_its_own_register_alone(rig_for, setup, key):

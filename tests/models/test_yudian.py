@@ -27,6 +27,17 @@ def test_the_wire_has_one_decimal_more_than_the_display_from_dpt_128(rig_for, dp
     assert device["SV"] == 2 * raw
 
 
+def test_fewer_decimals_cannot_multiply_the_setpoint_of_a_running_heater(rig_for):
+    device = Yudian(1)
+    device["dPt"], device["SV"] = 2, 6500
+    rig = rig_for(device, access="full", setpoint_max=80)
+    assert rig.command("decimals", 1)["error"] == "not_allowed"
+    rig.do("mode", "off")
+    rig.do("decimals", 1)
+    assert rig.run(5).command("mode", "heat")["error"] == "out_of_range"
+    assert device.power() == 0
+
+
 def test_a_dpt_outside_the_manual_gives_no_temperature_and_bars_writes(rig_for):
     device = Yudian(1)
     device["dPt"] = 9
@@ -85,6 +96,13 @@ def test_an_instrument_of_another_kind_is_named_and_not_polled(rig_for, identity
     assert rig.command("mode", "off")["error"] == "not_allowed"
 
 
+@pytest.mark.parametrize("temperature", [25.6, 76.8, 518.0])
+def test_a_temperature_is_not_taken_for_an_identity_in_standard_modbus_mode(rig_for, temperature):
+    device = Yudian(1, 4321, "modbus")
+    device.kettle.temperature = temperature
+    assert rig_for(device).state()["temperature"] == temperature
+
+
 def test_standard_modbus_mode_is_explained_and_never_misread(rig_for):
     rig = rig_for(Yudian(1, 7190, "standard"))
     assert "AI-719 is in standard Modbus mode" in rig.state()["problem"]
@@ -134,6 +152,20 @@ def test_an_invalid_code_is_published_as_null(rig_for):
     device["I"], device["d"] = 32512, 32000
     settings = rig_for(device).settings()
     assert (settings["integral"], settings["derivative"]) == (None, 3200)
+
+
+@pytest.mark.parametrize("mode", ["Retransmit temperature", "Retransmit setpoint"])
+def test_a_control_mode_that_does_not_regulate_is_never_written(rig_for, mode):
+    rig = rig_for(Yudian(1), access="full")
+    assert rig.command("control_mode", mode)["error"] == "not_allowed"
+    assert rig.written() == []
+
+
+@pytest.mark.parametrize(("identity", "manual"), [(7190, True), (8080, False)])
+def test_code_2_is_manual_control_on_v8_models_only(rig_for, identity, manual):
+    device = Yudian(1, 7190)
+    device["identity"], device["AMAn"] = identity, 2
+    assert rig_for(device).settings()["manual"] is manual
 
 
 def test_manual_control_that_is_fixed_on_the_keypad_stays_fixed(rig_for):
