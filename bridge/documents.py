@@ -100,8 +100,11 @@ class Document:
             return None
         self.places.setdefault(path, _line(node))
         self._count(node, len(path))
-        if node.tag.startswith("!"):
-            self.complain(path, "a value that starts with ! must be in quotes; tags such as !secret are not read")
+        swallowed = node.value == "" and node.end_mark.index - node.start_mark.index > len('""')  # as an anchor
+        if node.tag.startswith("!") or swallowed:
+            self.complain(
+                path, "a value that starts with ! or & must be in quotes; !secret and other tags are not read"
+            )
         if isinstance(node, yaml.SequenceNode):
             return [self._plain(item, (*path, n)) for n, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):

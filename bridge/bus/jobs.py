@@ -15,7 +15,7 @@ class Job(NamedTuple):
     dialect: Dialect
     register: int
     raw: Raw | None = None
-    after_quiet: bool = False  # keep the dialect's gap to all other traffic too, whatever the pacing
+    probing: bool = False  # nothing is known of the address, so keep the dialect's gap to all traffic
 
 
 Outcome = Readings | Refusal | None  # a write gives no readings; silence gives None

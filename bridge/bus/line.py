@@ -64,7 +64,8 @@ class Line:
         started = clock.now()
         self._port.write(sent)
         quiet_from = clock.now() + len(sent) * self.wire.character_time
-        deadline = quiet_from + self.wire.timeout + framing.reply_size(sent) * self.wire.character_time
+        timeout = self.wire.timeout * (dialect.promptness if job.probing else 1)
+        deadline = quiet_from + timeout + framing.reply_size(sent) * self.wire.character_time
         received, reply = b"", b""
         answer: Answer | None = None
         while answer is None and (left := deadline - clock.now()) > 0:

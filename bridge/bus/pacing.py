@@ -51,7 +51,7 @@ class Pacer:
         """When the line will have been silent long enough for the job, if nobody else uses it."""
         peer = self._peers[address]
         on_trial = self.pacing == "auto" and peer.just_ignored and peer.answered < CONVINCING
-        needs_quiet = job.dialect.gap and (self.pacing == "bus" or job.after_quiet or on_trial)
+        needs_quiet = job.dialect.gap and (self.pacing == "bus" or job.probing or on_trial)
         return self._quiet_from + job.dialect.gap + MARGIN if needs_quiet else self.line_free_at
 
     def record(self, address: int, job: Job, exchange: Exchange) -> None:

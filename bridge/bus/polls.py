@@ -22,7 +22,7 @@ PROMISES = {
     Pace.PROGRAM: Promise(Rank.PROGRAM, 300, 1),
 }
 USUAL_INTERVAL = 1.0
-LATE_TEMPERATURE = 0.5  # by this many seconds, and it goes ahead of commands
+LATE_TEMPERATURE = 0.3  # by this many seconds, and it goes ahead of commands
 RESCUE_INTERVAL = 3.0  # any other poll that is a whole period late does too, but only this often
 # Every read can keep a command waiting for a gap. While commands come, program memory takes few of them.
 COMMANDS_EXPECTED_FOR, PROGRAM_TRICKLE = 15.0, 20.0

@@ -19,6 +19,10 @@ def _while_off(loop: Loop, value: Value) -> str | None:
     return "The loop is off, and this would make it heat: turn it on first" if value and loop.mode == "off" else None
 
 
+def _defeats_parking(loop: Loop, value: Value) -> str | None:
+    return _while_off(loop, value) if loop.model.parks else None
+
+
 def _outside_manual(loop: Loop, _: Value) -> str | None:
     return _while_off(loop, True) or (None if loop.model["manual"] else "Switch manual control on first")
 
@@ -42,6 +46,8 @@ def _changes_meaning(loop: Loop, value: Value) -> str | None:
 OBJECTIONS: Mapping[str, Objection] = {
     "manual": _while_off,
     "autotune": _while_off,
+    "output_low": _defeats_parking,
+    "fault_output": _defeats_parking,
     "manual_output": _outside_manual,
     "limit_low": _unparks,
     "unit": _changes_meaning,
@@ -56,11 +62,13 @@ def adjust(writer: Writer, key: str, wanted: Quantity | Value) -> Steps[Done]:
     row = model.parameters[key]
     if loop.in_program and (key in FIXED_DURING_A_PROGRAM or SCALE in row.traits):
         raise Refused("not_allowed", f"A program is running: stop it before changing the {row.name.lower()}")
-    if ban := model.ban_on(key):
-        raise Refused("not_allowed", ban)
     value = within(loop.range_of(key), wanted, loop.unit, row.name) if isinstance(wanted, Quantity) else wanted
-    if objection := key in OBJECTIONS and OBJECTIONS[key](loop, value):
-        raise Refused("not_allowed", objection)
+    if ban := model.ban_on(key, value):
+        raise Refused("not_allowed", ban)
+    # A setting that the channels of a controller share must be harmless to each of them.
+    for each in loop.siblings if key in OBJECTIONS else ():
+        if each.model.rows[key].register == row.register and (objection := OBJECTIONS[key](each, value)):
+            raise Refused("not_allowed", objection if each is loop else f"{each.id} shares this setting. {objection}")
     return _set_setpoint(writer, key, float(value)) if key in model.setpoints else _set(writer, key, value)
 
 

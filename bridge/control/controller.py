@@ -39,6 +39,8 @@ class Controller:
         self._clock = clock
         self._raw: Readings = {}
         self.loops = {entry.id: Loop(entry, self._raw, site.memory(entry.id)) for entry in entries}
+        for loop in self.loops.values():
+            loop.siblings = self.loops.values()
         self._lead = self.loops[entries[0].id]
         self._polls = Polls(self._lead.dialect, min(entry.poll_interval for entry in entries))
         self._registers = Registers(self._raw, [loop.model for loop in self.loops.values()], self._polls)
@@ -151,7 +153,7 @@ class Controller:
         is_temperature = any(expected == loop.model.rows["temperature"].register for loop in self.loops.values())
         changed = self._registers.absorb(readings, exchange.ended, None if is_temperature else expected)
         for reporter in self._reporters.values():
-            reporter.note(changed, exchange.ended)
+            reporter.note(changed)
 
     def _report_absence(self) -> None:
         if self.presence.noisy:

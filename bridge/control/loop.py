@@ -1,6 +1,7 @@
 """One control loop: what its registers mean together with the config and what the bridge remembers."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 
 from bridge.config import ControllerSettings
@@ -25,6 +26,7 @@ class Loop:
         self.dialect = self.model.dialects[self.model.protocol(settings.protocol)]
         self.memory = memory
         self.upload_percent: int | None = None
+        self.siblings: Collection[Loop] = (self,)  # all the loops of its controller
 
     @property
     def unit(self) -> Unit:
@@ -104,7 +106,7 @@ class Loop:
             raise Refused(
                 "not_allowed",
                 f"Off works by parking the setpoint, but the lowest that the controller accepts is {form.low:g} "
-                f"{form.unit}, which would still heat. Bring its low limit down to {WARMEST_PARKING:g} °C or less",
+                f"{form.unit}, which would still heat. Its low limit and sensor must reach {WARMEST_PARKING:g} °C",
             )
         return form.low
 

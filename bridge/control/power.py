@@ -21,12 +21,12 @@ def _turn_off(writer: Writer) -> Steps[Done]:
     loop, model = writer.loop, writer.model
     saved = (yield from park(writer)) if model.parks else True
     yield from writer.apply(model.off_settings())
-    if loop.mode != "off":
-        for register in model.registers_of(["manual_flag"]):
-            yield from writer.read(register)
+    yield from writer.reread(model.keypad_overrides)
     if loop.mode != "off":
         raise Refused("rejected", "The output is still live: end manual mode on the controller's keypad", loop.mode)
-    return Done("off", "Turned off" + ("" if saved else UNSAVED))
+    least = model.number("output_low") if model.parks else None
+    floor = f", but the controller's output low limit keeps {least:g} % of power on" if least else ""
+    return Done("off", f"Turned off{floor}{'' if saved else UNSAVED}")
 
 
 def park(writer: Writer) -> Steps[bool]:
@@ -74,6 +74,9 @@ def turn_on(writer: Writer, mode: str) -> Steps[Done]:
         raise Refused("not_allowed", "A program is running: stop it before changing direction")
     if loop.is_parked("setpoint") and not loop.in_program and loop.kept("setpoint") is None:
         raise Refused("not_allowed", "No setpoint is kept for this loop: send a setpoint, then turn it on")
+    setpoint, form = loop.setpoint(), loop.range_of("setpoint")
+    if loop.mode == "off" and direction == "heat" and setpoint is not None and setpoint > form.high:
+        within(form, Quantity(setpoint), loop.unit, "The setpoint")
     parked = [] if loop.in_program else [key for key in writer.model.setpoints if loop.is_parked(key)]
     restored = {
         key: within(loop.range_of(key), Quantity(kept), loop.unit, f"The kept {loop.parameter(key).name.lower()}")

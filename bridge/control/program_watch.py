@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from bridge.control.loop import Loop
-from bridge.control.programs import stored_program
+from bridge.control.programs import PROGRESS_KEYS, stored_program
 from bridge.control.registers import Registers
 from bridge.control.site import Listener, Payload
 
@@ -13,22 +13,22 @@ class ProgramWatch:
         self._loop = loop
         self._registers = registers
         self._listener = listener
-        self._was_active = False
+        self._was_active, self._elapsed = False, 0.0
         self._running = False
         self._step: int | None = None
         self._file: str | None = None
 
-    def note_changes(self, changed: Set[int], now: float) -> None:
+    def note_changes(self, changed: Set[int]) -> None:
+        """Run state, position and time are read one by one, but make sense only together."""
         model = self._loop.model
         if model.sequencer is None:
             return
-        position, time = (model.rows[key].register for key in ("program_position", "program_time"))
-        active = model.sequencer.active
-        if active and not self._was_active:
-            self._registers.outdate([position, time], now)
-        elif active and position in changed:
-            self._registers.outdate([time], now)
-        self._was_active = active
+        active, elapsed = model.sequencer.active, model.number("program_time") or 0
+        if active and (not self._was_active or elapsed < self._elapsed):
+            self._registers.await_anew(model.registers_of(PROGRESS_KEYS))
+        elif active and model.rows["program_position"].register in changed:
+            self._registers.await_anew(model.registers_of(PROGRESS_KEYS[1:]))
+        self._was_active, self._elapsed = active, elapsed
 
     def note_state(self, state: Payload) -> None:
         """Announce what has ended."""

@@ -13,6 +13,8 @@ from bridge.models.sequencer import Image, Layout, ProgramState, Sequencer, Stor
 from bridge.programs.program import Program, ProgramError
 from bridge.quantities import Quantity
 
+PROGRESS_KEYS = ("program_position", "run_state", "program_time")
+
 
 def sequencer_of(loop: Loop) -> Sequencer:
     if loop.model.sequencer is None:
@@ -101,8 +103,7 @@ def _transfer(writer: Writer, sequencer: Sequencer, program: Program) -> Steps[L
         loop.upload_percent = 30 + 70 * n // len(differing)
         yield from writer.put(register, image[register])
     # Someone may have pressed run meanwhile, and an open gate would then start the program.
-    for register in writer.model.registers_of(["run_state"]):
-        yield from writer.read(register)
+    yield from writer.reread(["run_state"])
     if sequencer.active:
         raise Refused("rejected", "The program was started on the keypad during the upload: stop it, and load again")
     yield from writer.put(gate, _image(sequencer, program)[0][gate])
@@ -147,6 +148,7 @@ def _start(writer: Writer) -> Steps[Done]:
     for register, raw in sequencer.start_image(here).items():
         yield from writer.put(register, raw)
     yield from writer.apply(sequencer.start_settings())
+    yield from writer.reread(PROGRESS_KEYS)
     return Done("start", f"Started {stored.program.name or 'the program'}")
 
 
@@ -174,6 +176,7 @@ def jump(writer: Writer, step: float) -> Steps[Done]:
 
     def steps() -> Steps[Done]:
         yield from writer.set("program_position", min(positions))
+        yield from writer.reread(PROGRESS_KEYS[1:])
         return Done(int(step), f"Jumped to step {step:g}")
 
     return steps()

@@ -1,10 +1,10 @@
 """What has been read from one controller, and how far it can be trusted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from bridge.bus.polls import Polls
 from bridge.models.dialect import Readings
-from bridge.models.forms import Degrees, Raw, Temperature
+from bridge.models.forms import Degrees, Temperature
 from bridge.models.model import Model
 from bridge.models.parameter import SCALE, Pace
 
@@ -37,6 +37,7 @@ class Registers:
     def reset(self, now: float) -> None:
         """Start from nothing: while it was away, the controller may have been set up anew, or swapped."""
         self._forget(list(self._raw), now)
+        self._doubted.clear()
         self._polls.plan({}, now)
         self.plan(now)
         self._jumps_in_a_row = 0
@@ -46,7 +47,7 @@ class Registers:
         """Take in a reply, and give the registers that it changed. `expected` is one that a command moves."""
         raw, lead = self._raw, self._models[0]
         changed = {register for register, value in readings.items() if register not in raw or raw[register] != value}
-        jumped = any(self._jumps(register, readings[register]) for register in changed - {expected})
+        jumped = any(self._jumps(register, readings) for register in changed - {expected})
         scale, was_in_doubt = (lead.unit, lead.decimals), self.in_doubt
         raw.update(readings)
         self._doubted -= readings.keys()
@@ -84,24 +85,26 @@ class Registers:
         self._doubted &= paces.keys()
         self._polls.hurry(r for model in self._models for r in model.essentials if r not in self._raw)
 
-    def outdate(self, registers: Iterable[int], now: float) -> None:
-        """Drop values that another has just made meaningless, and read them again."""
+    def await_anew(self, registers: Sequence[int]) -> None:
+        """Trust nothing until these have been read again: another has changed in a way that bears on them."""
+        self._doubted.update(registers)
+        self._polls.hurry(registers)
+
+    def _forget(self, registers: Sequence[int], now: float) -> None:
         for register in registers:
             self._raw.pop(register, None)
-            self._polls.soon([register], now)
-
-    def _forget(self, registers: Iterable[int], now: float) -> None:
-        self.outdate(registers, now)
+        self._polls.soon(registers, now)
         for model in self._models:
             model.resolve()
 
     def _doubt(self) -> None:
-        self._doubted = set(self._scale())
+        self._doubted.update(self._scale())
         self._confirmed.clear()
         unread = [register for register in self._temperatures() if register not in self._raw]
         self._polls.hurry(unread + self._scale(), first=True)
 
-    def _jumps(self, register: int, value: Raw | None) -> bool:
+    def _jumps(self, register: int, readings: Readings) -> bool:
+        value = readings[register]
         old = self._raw.get(register, value)
         for model in self._models:
             for key in ("temperature", "active_setpoint", *model.setpoints):
@@ -109,7 +112,8 @@ class Registers:
                 if row is None or row.register != register or value is None:
                     continue
                 assert isinstance(row.form, Temperature)
-                follows = key == "active_setpoint" and value in map(self._raw.get, model.registers_of(model.setpoints))
+                setpoints = (readings.get(r, self._raw.get(r)) for r in model.registers_of(model.setpoints))
+                follows = key == "active_setpoint" and value in setpoints
                 return not follows and (old is None or abs(value - old) * row.form.factor > JUMP)
         return False
 

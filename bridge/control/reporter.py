@@ -38,9 +38,9 @@ class Reporter:
         self._told: dict[str, str | None] = {}
         self._listener.available(loop.id, False)
 
-    def note(self, changed: Set[int], now: float) -> None:
+    def note(self, changed: Set[int]) -> None:
         if changed:
-            self.programs.note_changes(changed, now)
+            self.programs.note_changes(changed)
             self._state_changed = True
             self._settings_changed |= not changed <= self._loop.model.state_only
 

@@ -55,6 +55,7 @@ class Roster:
         self.controllers: dict[int, Controller] = {}
         self._undetected: dict[Errand[Finding], ControllerSettings] = {}
         self._scan: list[Errand[Finding]] = []
+        self._told_of_silence = False
         self._survey = None if settings.controllers else Store(site.file("bus", own.key), Survey())
 
         entries = [entry for entry in settings.controllers if entry.bus == own.key]
@@ -99,12 +100,14 @@ class Roster:
             findings, self._scan = [errand.result for errand in self._scan if errand.result], []
             for finding in findings:
                 self._adopt(finding)
-            if not self.controllers:
+            if not self.controllers and not self._told_of_silence:
+                self._told_of_silence = True
                 log.warning(
                     "%s: no controller answers at %d baud. Check power, the A and B wires, and each one's address "
                     "and baud rate; the scan goes on",
                     *(self._own.port, self._own.baud),
                 )
+            if not self.controllers:
                 self.scan(SCAN_AGAIN)
             self._announce()
 

@@ -35,6 +35,10 @@ class Writer:
             if register not in self.fresh:
                 yield from self.read(register)
 
+    def reread(self, keys: Iterable[str]) -> Steps[None]:
+        for register in self.model.registers_of(keys):
+            yield from self.read(register)
+
     def apply(self, settings: Iterable[Setting]) -> Steps[None]:
         for key, value in settings:
             yield from self.set(key, value)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from bridge.models.dialect import Dialect
-from bridge.models.forms import Degrees
+from bridge.models.forms import Degrees, Value
 from bridge.models.model import Model, Sensor
 from bridge.protocols import ModbusRtu
 
@@ -23,7 +23,7 @@ class SlowAuber(Model):
     def mismatch(self) -> str | None:
         return self.not_this_model("decimals") if self.strange("decimals") else super().mismatch()
 
-    def ban_on(self, key: str) -> str | None:
+    def ban_on(self, key: str, value: Value | None = None) -> str | None:
         # If dP=0 turned tenths into whole degrees on the wire, 65 would be written as 650.
         if self["decimals"] == 0 and self.decimals_given is None and isinstance(self.parameters[key].form, Degrees):
             return (

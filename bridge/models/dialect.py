@@ -14,6 +14,7 @@ class Dialect:
 
     framing: Framing
     gap: float = 0.0  # seconds that a controller needs from the end of one exchange to the next
+    promptness: float = 1.0  # the share of the timeout that a scan waits, where a manual promises a quick reply
     carried: frozenset[int] = frozenset()  # registers that come with every reply, unasked
 
     def read(self, register: int) -> Request:

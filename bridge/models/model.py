@@ -51,16 +51,18 @@ class Model:
     channels: ClassVar[int] = 1
     raw_range: ClassVar[tuple[float, float]] = (-32768, 32767)
     protected: ClassVar[frozenset[int]] = frozenset()  # registers outside the table that no override may name
+    last_register: ClassVar[int] = 0xFFFF
     setpoints: ClassVar[Sequence[str]] = ("setpoint",)  # every setpoint that the controller can switch to
     parks: ClassVar[bool] = True  # it has no stop of its own, so off moves the setpoints out of reach
     rechecked: ClassVar[Sequence[str]] = ()  # read again before every write, where that costs no time
+    keypad_overrides: ClassVar[Sequence[str]] = ()  # flags of a manual mode that only the keypad can end
     write_hint: ClassVar[str] = "it may be locked from its keypad"
 
     def __init__(self, raw: Readings, channel: int = 1, overrides: Iterable[Override] = ()) -> None:
         self.raw = raw
         overrides = tuple(overrides)
         rows = {row.key: self.on_channel(row, channel) for row in self.table}
-        moved = corrected(rows, overrides, self.protected)
+        moved = corrected(rows, overrides, self.protected, self.last_register)
         self.displaced = displaced(rows, moved)
         self.rows = {key: row for key, row in moved.items() if key not in self.displaced}
         given = {(override.key, override.field): int(override.value) for override in overrides}
@@ -89,9 +91,9 @@ class Model:
         self.essentials = list(dict.fromkeys(self.registers(SCALE) + self.registers(BASIS)))
         forms = [row.form for row in self.parameters.values() if isinstance(row.form, Number)]
         bounds = self.registers_of(key for form in forms for key in (form.above, form.below))
-        self.shaping = frozenset(self.essentials + bounds)
+        self.shaping = frozenset(self.essentials + bounds) - (set(self.registers(STATUS)) - set(self.registers(SCALE)))
         settings = {row.register for row in self.parameters.values() if STATE not in row.traits}
-        self.state_only = frozenset(self.registers(STATE)) - settings - self.shaping
+        self.state_only = frozenset(self.registers(STATE)) - settings - set(self.essentials)
 
     def __getitem__(self, key: str) -> Value | None:
         parameter = self.parameters.get(key)
@@ -227,8 +229,8 @@ class Model:
                 return f"The controller gives no valid {row.symbol} ({row.name.lower()}), so no write is safe"
         return None
 
-    def ban_on(self, key: str) -> str | None:
-        """Why one parameter may not be written just now."""
+    def ban_on(self, key: str, value: Value | None = None) -> str | None:
+        """Why one parameter may not be written just now, or not be given this value."""
         return None
 
     def same(self, key: str, wanted: Value, found: Value | None) -> bool:
@@ -243,7 +245,9 @@ class Model:
     @property
     def overridden(self) -> bool:
         """Something other than the setpoint decides the output."""
-        return bool(self["manual"]) or (self.sequencer is not None and self.sequencer.active)
+        return any(self[key] for key in ("manual", *self.keypad_overrides)) or (
+            self.sequencer is not None and self.sequencer.active
+        )
 
     def off_settings(self) -> list[Setting]:
         """What off sets, in order, once the setpoints are parked."""

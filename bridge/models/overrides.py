@@ -57,18 +57,25 @@ class Override:
         return replace(parameter, form=replace(parameter.form, decimals=int(self.value)))
 
 
-def corrected(table: Table, overrides: Iterable[Override], protected: frozenset[int]) -> Table:
+def corrected(table: Table, overrides: Iterable[Override], protected: frozenset[int], last_register: int) -> Table:
     """The table with the overrides in it. Raises ValueError for one that cannot hold."""
-    forbidden = protected | {row.register for row in table.values() if GUARDED in row.traits}
     result = dict(table)
     for override in overrides:
         if override.key not in table:
             guess = get_close_matches(override.key, table, n=1)
             mend = f"did you mean {guess[0]}?" if guess else "`pid2mqtt read` lists the keys"
             raise ValueError(f"{override}: this model has no parameter {override.key}; {mend}")
-        row = result[override.key] = override.applied_to(result[override.key])
-        if override.field == "register" and row.register in forbidden and GUARDED not in row.traits:
-            raise ValueError(f"{override}: that register holds a link setting, lock or password; choose another")
+        result[override.key] = override.applied_to(result[override.key])
+    forbidden = protected | {row.register for row in (*table.values(), *result.values()) if GUARDED in row.traits}
+    origins: dict[int, int] = {}
+    for key, row in result.items():
+        if row.register == table[key].register:
+            continue
+        where = f"{key}.register=0x{row.register:02X}"
+        if row.register > last_register or (row.register in forbidden and GUARDED not in row.traits):
+            raise ValueError(f"{where}: that is a link setting, lock, password, program step or unlisted register")
+        if origins.setdefault(row.register, table[key].register) != table[key].register:
+            raise ValueError(f"{where}: another override moves a parameter there too")
     return result
 
 

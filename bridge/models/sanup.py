@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from bridge.models.dialect import Dialect
-from bridge.models.forms import Choice, Difference, Flag, Number, Temperature, Whole
+from bridge.models.forms import Choice, Difference, Flag, Number, Temperature, Value, Whole
 from bridge.models.model import DIRECTIONS, UNITS, Model, Sensor, as_difference, sensor_choice
 from bridge.models.parameter import BASIS, FEATURED, FULL, LIVE, OPERATE, SCALE, STATE, STATUS
 from bridge.models.parameter import Parameter as P
@@ -57,6 +57,7 @@ TABLE = (
     P(0x08, "tIm", "timer_duration", "Timer duration", Whole(0, 5999, "min"), OPERATE | FEATURED),
     P(0x09, "At", "autotune", "Autotune", Flag(on=(1,), off=(0, 2, 3)), OPERATE | STATUS | FEATURED),
     P(0x09, "At", "timer", "Timer", Flag(on=(2,), off=(3, 0, 1)), OPERATE | STATUS | FEATURED),
+    P(0x09, "At", "timer_ended", "Timer ended", Flag(on=(3,), off=(0, 1, 2)), STATUS),
     P(0x0B, "InPt", "sensor_type", "Sensor type", sensor_choice(SENSORS), FULL | SCALE),
     P(0x0C, "UnIt", "unit", "Temperature unit", UNITS, FULL | SCALE | STATE),
     P(0x0D, "dP", "decimals", "Display decimals", Whole(0, 3), FULL),
@@ -116,6 +117,16 @@ class SanupSdu(Model):
         if self.strange("direction"):
             return f"The SDU's CACT reads {self.code('direction')}, not 0 or 1. {OTHER_MAP}"
         return super().mismatch()
+
+    def ban_on(self, key: str, value: Value | None = None) -> str | None:
+        if key in ("unit", "sensor_type") and self.decimals_given:
+            return (
+                "Only some sensors show tenths, and only in Celsius: change this on the keypad, and then the override"
+            )
+        limited = self.number("output_high") not in (None, 100) or self.number("output_low")
+        if key == "autotune" and value and limited:
+            return "The SDU tunes only with its output limits at 0 and 100 %"
+        return None
 
     def write_ban(self) -> str | None:
         if ban := super().write_ban():

@@ -34,7 +34,7 @@ TABLE = (
     P(0x09, "Baud", "baud", "Baud rate", BAUD_RATES, GUARDED),
     P(0x0A, "sp", "setpoint", "Setpoint", SETPOINT, OPERATE | LIVE | BASIS),
     P(0x0C, "PB", "offset", "Sensor offset", Difference(-20, 20), FULL),
-    P(0x0D, "kP", "proportional", "Proportional constant", Number(0, 5000), OPERATE | FEATURED),
+    P(0x0D, "kP", "proportional", "Proportional", Number(0, 5000), OPERATE | FEATURED),
     P(0x0E, "kI", "integral", "Integral time", Whole(0, 3000, "s"), OPERATE | FEATURED),
     P(0x0F, "kd", "derivative", "Derivative time", Number(0, 2000, "s"), OPERATE | FEATURED),
     P(0x10, "Hy", "hysteresis", "Hysteresis", Difference(0.1, 50), OPERATE),
@@ -59,7 +59,10 @@ class Skx400s(SlowAuber):
         stride = 1 if row.register >= LIVE_VALUES else CHANNEL_SIZE
         return replace(row, register=row.register + stride * (channel - 1))
 
+    def recognised(self, address: int, protocol: str) -> bool:
+        return super().recognised(address, protocol) and self.code("limit_high") != self.code("limit_low")
+
     def mismatch(self) -> str | None:
         high, low = self.code("limit_high"), self.code("limit_low")
-        no_range = high is not None and low is not None and high <= low
+        no_range = high is not None and low is not None and high < low
         return self.not_this_model("limit_high") if no_range else super().mismatch()

@@ -43,8 +43,8 @@ TABLE = (
     P(FLAGS, "AL1_STA", "alarm_1", "Alarm 1", bit(5), LIVE | FEATURED),
     P(0x0000, "SV", "setpoint", "Setpoint", Temperature(*DISPLAY), OPERATE | LIVE | BASIS),
     P(0x0002, "AH1", "alarm_1_level", "Alarm 1 level", Temperature(*DISPLAY), OPERATE | FEATURED),
-    P(0x0004, "AL1", "alarm_1_release", "Alarm 1 release level", Temperature(*DISPLAY), OPERATE | FEATURED),
-    P(0x1000, "P", "proportional", "Proportional constant", Number(0.1, 999.9, decimals=1), OPERATE | FEATURED),
+    P(0x0004, "AL1", "alarm_1_release", "Alarm 1 release", Temperature(*DISPLAY), OPERATE | FEATURED),
+    P(0x1000, "P", "proportional", "Proportional", Number(0.1, 999.9, decimals=1), OPERATE | FEATURED),
     P(0x1002, "I", "integral", "Integral time", Whole(0, 9999, "s"), OPERATE | FEATURED),
     P(0x1004, "d", "derivative", "Derivative time", Number(0, 999, "s"), OPERATE | FEATURED),
     P(0x1006, "bb", "band_limit", "Proportional band limit", Difference(1, 1999, decimals=0), OPERATE),
@@ -55,10 +55,11 @@ TABLE = (
     P(0x2002, "outy", "output_mode", "Output mode", OUTPUT_MODES, FULL | BASIS),
     P(0x2004, "coty", "output_type", "Output type", Choice.of("SSR", "0-20 mA", "4-20 mA"), FULL),
     P(0x2006, "Hy", "hysteresis", "Hysteresis", Difference(0, 9999), OPERATE),
-    P(0x2008, "PSb", "offset", "Sensor offset", Difference(-1000, 1000), FULL),
+    # The supplement allows ten times the main manual's range, which would be enough to make a parked loop heat.
+    P(0x2008, "PSb", "offset", "Sensor offset", Difference(-100, 100), FULL),
     P(0x200A, "rd", "direction", "Control direction", DIRECTIONS, BASIS),
     P(0x200C, "CorF", "unit", "Temperature unit", UNITS, FULL | SCALE | STATE),
-    P(0x200E, "Id", "address", "Bus address", Whole(1, 64), GUARDED),
+    P(0x200E, "Id", "address", "Bus address", Whole(1, 64), GUARDED | BASIS),
     P(0x2010, "bAud", "baud", "Baud rate", BAUD_RATES, GUARDED),
 )
 
@@ -94,6 +95,7 @@ class Syl2381(Model):
     protected = frozenset({0x200D, 0x200F, 0x2011})
     signature = ("address", "unit")
     rechecked = ("unit",)
+    keypad_overrides = ("manual_flag",)
     write_hint = "it ignores writes while its keypad is in use"
 
     def adapted(self, row: P) -> P | None:
@@ -107,9 +109,8 @@ class Syl2381(Model):
             return abs(float(wanted) - found) <= 0.5
         return super().same(key, wanted, found)
 
-    @property
-    def overridden(self) -> bool:
-        return super().overridden or bool(self["manual_flag"])
+    def mismatch(self) -> str | None:
+        return self.not_this_model("address") if self.strange("address") else super().mismatch()
 
     def off_settings(self) -> list[Setting]:
         return [("manual", False)]

@@ -14,7 +14,7 @@ SENSORS = dict(enumerate([CU50, Sensor("Pt100, narrow range", -200, 200), PT100,
 # The manual gives only the range of ALP. The names are those of a sister controller with the same registers.
 ALARM_MODES = Choice.of(
     "Off", "High", "Low", "High and low", "Deviation high", "Deviation low", "Deviation high and low",
-    "Outside band", "Inside band", "Mode 9", "Mode 10",
+    "Deviation high or low", "Band", "Mode 9", "Mode 10",
 )  # fmt: skip
 DEVIATION_ALARMS = range(4, 9)
 POWER_LOSS_MODES = Choice.of("Mode 0", "Mode 1", "Mode 2", "Mode 3")
@@ -37,7 +37,7 @@ TABLE = (
     P(0x01, "AL1", "alarm_1_level", "Alarm 1 level", Temperature(*DISPLAY), OPERATE | FEATURED),
     P(0x02, "AL2", "end_signal_time", "Program end signal", Number(0, 200, "s", decimals=1), OPERATE),
     P(0x03, "Pb", "offset", "Sensor offset", Difference(-20, 20), FULL),
-    P(0x04, "P", "proportional", "Proportional constant", Number(0, 5000), OPERATE),
+    P(0x04, "P", "proportional", "Proportional", Number(0, 5000), OPERATE),
     P(0x05, "I", "integral", "Integral time", Whole(0, 3000, "s"), OPERATE),
     P(0x06, "D", "derivative", "Derivative time", Number(0, 2000, "s"), OPERATE),
     P(0x07, "t", "cycle_time", "Cycle time", Number(2, 120, "s"), OPERATE | BASIS),
@@ -72,7 +72,7 @@ class Syl53x2p(SlowAuber):
     labels = r"(auber)?syl53[x\d]2ps?"
     table = TABLE
     sensors = SENSORS
-    protected = frozenset({0x10, 0x18})
+    protected = frozenset({0x10, 0x18, *range(0x20, 0x80)})  # unlisted, and the program
     signature = ("cycle_time", "address", "unit", "decimals", "temperature")
 
     def adapted(self, row: P) -> P | None:

@@ -1,11 +1,13 @@
 """Yudian AI series. One frame serves dozens of models, so all that we do rests on the identity that one reports."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from bridge.models.dialect import Dialect, Readings
+from bridge.models.forms import Flag, Value
 from bridge.models.model import Model, Setting
 from bridge.models.parameter import FULL, Pace, Parameter
 from bridge.models.yudian_programs import RUNNING, STOPPED, PointSequencer
@@ -92,14 +94,17 @@ class FourWords(Dialect):
 
 class FourWordModbus(FourWords):
     def readings(self, register: int, words: tuple[int, ...]) -> Readings:
-        # In its standard mode V9 gives four plain registers instead, which puts the identity first.
+        # In its standard mode V9 gives four plain registers instead: first the identity, then the address.
         readings = super().readings(register, words)
         if IDENTITY in readings:
-            readings[STANDARD_MODBUS] = words[0] if words[0] in VARIANTS and words[3] not in VARIANTS else None
+            first = VARIANTS.get(words[0])
+            standard = first and first.keys >= PLAIN and words[1] in Yudian.addresses and words[3] not in VARIANTS
+            readings[STANDARD_MODBUS] = words[0] if standard else None
         return readings
 
 
 CARRIED = frozenset({PV, SV, ALARMS, MV})
+PROMPTNESS = 0.6  # the slowest firmware answers within 150 ms
 
 
 class Yudian(Model):
@@ -109,13 +114,14 @@ class Yudian(Model):
     labels = r"yudian(ai)?|(yudian)?ai[3-9][\dx]\d\d?[phm]?"
     addresses = range(81)
     dialects: ClassVar[Mapping[str, Dialect]] = {
-        "aibus": FourWords(Aibus(), carried=CARRIED),
-        "modbus": FourWordModbus(ModbusRtu(), carried=CARRIED),
+        "aibus": FourWords(Aibus(), promptness=PROMPTNESS, carried=CARRIED),
+        "modbus": FourWordModbus(ModbusRtu(), promptness=PROMPTNESS, carried=CARRIED),
     }
     table = THERMOMETER + CONTROLLER + RAMP + PROGRAMS + MANUAL
     sensors = SENSORS
     raw_range = (-9990, 32000)
-    protected = frozenset({*range(0x37, 0x40), *range(0x49, 0x50)})
+    protected = frozenset({*range(0x37, 0x40), *range(0x49, 0xB4)})  # reserved, and the program
+    last_register = 0xB3
     signature = ("identity", "decimals")
     parks = False
     rechecked = ("unit",)
@@ -148,6 +154,8 @@ class Yudian(Model):
         lacking = variant.varies and row.key not in PLAIN and self.raw.get(row.register, 0) is None
         if row.key not in variant.keys or lacking:
             return None
+        if row.key == "manual" and variant.varies:
+            return replace(row, form=Flag(on=(0,), off=(1, 2, 3)))  # V9 gave code 2 another meaning
         return replace(row, traits=row.traits & ~FULL) if variant.keys is READING else row
 
     def pace(self, row: Parameter) -> Pace:
@@ -169,7 +177,15 @@ class Yudian(Model):
             return f"Yudian model code {self['identity']} has no known register map, so it is only a thermometer"
         return super().write_ban()
 
-    def ban_on(self, key: str) -> str | None:
+    def ban_on(self, key: str, value: Value | None = None) -> str | None:
+        if key == "control_mode" and str(value).startswith("Retransmit"):
+            return "In that mode the output rises with the temperature, so a heater would run away"
+        # The manual does not say that stored values are rescaled, so 65.00 could become 650.0.
+        decimals = self.decimals or 0
+        fewest = 0 if math.isinf(self.sensor.high) else 1  # a temperature sensor keeps its tenths on the wire
+        fewer = key == "sensor_type" or (key == "decimals" and isinstance(value, float) and value < decimals)
+        if fewer and decimals > fewest and not self.stopped:
+            return "That could multiply the setpoint by ten: turn the loop off first"
         if key == "manual" and self["manual_fixed"]:
             return "AMAn is fixed: set it to Auto or MAN on the keypad first"
         return None

@@ -153,8 +153,8 @@ class Rig:
         """Send a command, and run until its result."""
         count = len(self.results[loop])
         self.send(key, payload, loop)
-        self.until(lambda: len(self.results[loop]) > count, within=300)
-        return self.results[loop][-1]
+        self.until(lambda: any(result["key"] == key for result in self.results[loop][count:]), within=300)
+        return [result for result in self.results[loop][count:] if result["key"] == key][-1]
 
     def do(self, key, payload, loop="pid"):
         result = self.command(key, payload, loop)

@@ -1,0 +1,70 @@
+import pytest
+
+from bridge.bus.bus import Bus
+from bridge.bus.errand import Errand, run_errands
+from bridge.bus.ports import Wire
+from bridge.bus.scan import candidates, identify, parse_addresses
+from bridge.simulator import Corrupt, Line, Stranger, Yudian, brewery
+from tests.support.virtual import VirtualClock, VirtualPort
+
+
+def scan(line, addresses=range(1, 17)):
+    clock, wire = VirtualClock(), Wire("virtual", line.baud)
+    start = clock.now()
+    errands = [Errand(address, identify(address, candidates(wire))) for address in addresses]
+    for _ in run_errands(Bus(wire, "bus", clock, VirtualPort(line, clock).open), errands):
+        pass
+    return {errand.address: errand.result for errand in errands if errand.result}, clock.now() - start
+
+
+@pytest.mark.parametrize("echo", [False, True])
+@pytest.mark.parametrize("pacing", ["device", "bus"])
+def test_a_mixed_line_is_named_in_30_s_with_reads_alone_and_in_time(pacing, echo):
+    line = Line([*brewery(), Stranger(9), Yudian(12, 5180, "standard")], pacing=pacing, echo=echo)
+    for device in line.devices[:6]:
+        device.kettle.frozen = True
+    found, seconds = scan(line)
+    assert {a: (f.model and f.model.name, f.protocol, f.model and f.model.reading()[0]) for a, f in found.items()} == {
+        1: ("SYL-53X2P", "modbus", 61.4),
+        2: ("SKX-400-S", "modbus", 18.7),
+        3: ("SYL-2381", "modbus", pytest.approx(71.8, abs=0.5)),
+        4: ("SDU", "modbus", 48),
+        5: ("AI-518P", "aibus", 64.9),
+        6: ("AI-719", "modbus", 88.3),
+        9: (None, "modbus", None),
+        12: ("AI-518", "modbus", None),
+    }
+    assert "AFC" in found[12].model.mismatch()
+    assert seconds < 28
+    assert not any(exchange.write for exchange in line.log)
+    # A family can only be told by its own kind of request, so the others' are of the wrong size for it.
+    assert [v for v in line.violations if "rest" in v.reason or "silence" in v.reason or v.device.address < 3] == []
+
+
+def test_an_empty_line_takes_under_30_s():
+    found, seconds = scan(Line([]))
+    assert (found, seconds < 27) == ({}, True)
+
+
+@pytest.mark.parametrize("word", [0, 1, 5, 650, -1])
+def test_a_device_that_gives_one_value_for_everything_is_not_guessed_at(word):
+    class Flat(Stranger):
+        def peek(self, register):
+            return word
+
+    found, _ = scan(Line([Flat(1), Flat(5)]), [1, 5])
+    assert [finding.model for finding in found.values()] == [None, None]
+
+
+def test_one_garbled_reply_hides_no_controller():
+    line = Line(brewery())
+    for device in line.devices:
+        device.faults.append(Corrupt())
+    assert [bool(finding.model) for finding in scan(line, range(1, 7))[0].values()] == [True] * 6
+
+
+def test_addresses_are_ranges_and_lists():
+    assert parse_addresses("8-10, 2,08") == (2, 8, 9, 10)
+    for text in ("", "5-1", "1-256", "one", "1;2"):
+        with pytest.raises(ValueError, match="like 1-16"):
+            parse_addresses(text)

@@ -1,0 +1,28 @@
+"""Imports run one way."""
+
+import ast
+from pathlib import Path
+
+import bridge
+
+# Each may import those after it.
+ORDER = "__main__ cli service health mqtt control config bus models programs documents files quantities protocols"
+LAYERS = ORDER.split()
+
+
+def imports():
+    package = Path(bridge.__file__).parent
+    for file in package.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("bridge."):
+                yield file.relative_to(package).parts[0].removesuffix(".py"), node.module.split(".")[1]
+
+
+def test_no_layer_imports_one_above_it():
+    pairs = {pair for pair in imports() if "simulator" not in pair}
+    assert ("control", "bus") in pairs
+    assert {(user, used) for user, used in pairs if LAYERS.index(user) > LAYERS.index(used)} == set()
+
+
+def test_the_simulator_shares_no_code_with_the_bridge():
+    assert {pair for pair in imports() if "simulator" in pair} == {("cli", "simulator")}
