@@ -66,11 +66,11 @@ def _flag(key: str, writable: bool, live: bool) -> Look:
 
 
 def _choice(key: str, form: Choice, writable: bool) -> Look:
+    if not writable:
+        # Plain text, not an enum: that fails its update when the options lose the code that it last showed.
+        return Look("sensor", field(key), {})
     names = list(form.names.values())
-    value = _guarded(key, f"value in {names}")
-    if writable:
-        return Look("select", value, {"options": names})
-    return Look("sensor", value, {"options": names, "device_class": "enum"})
+    return Look("select", _guarded(key, f"value in {names}"), {"options": names})
 
 
 def _number(key: str, form: Number) -> Look:

@@ -16,7 +16,7 @@ UNIT_SYSTEMS = {"C": "metric", "F": "us_customary"}
 NOT_OURS = re.compile(
     "zlib|async_forward_entry_setups"
     "|No ACK from MQTT server|taking (over|longer than) \\d+ s"
-    "|(Disconnected from|Error returned from) MQTT server"
+    "|(Disconnected from|Error returned from) MQTT server|re-subscribe and birth"
 )
 
 
@@ -81,8 +81,8 @@ class HomeAssistant:
         self.client.ask("config/core/update", unit_system=UNIT_SYSTEMS[unit], update_units=True)
         self.restart()  # or an entity would keep the old unit until its value changed
 
-    def enable_all(self):
-        for entry in self.client.registry():
+    def enable_entities_of(self, loop_ids):
+        for entry in [entry for loop_id in loop_ids for entry in self.device(loop_id).entries.values()]:
             if entry["disabled_by"]:
                 self.client.ask("config/entity_registry/update", entity_id=entry["entity_id"], disabled_by=None)
         self.restart()  # it would load them by itself, but only after 30 s

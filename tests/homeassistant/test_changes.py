@@ -28,7 +28,7 @@ def house(tmp_path_factory):
     with brewhouse(tmp_path_factory.mktemp("changes"), controllers, options, {"named": BUS}) as house:
         for loop_id in controllers:
             house.home.device(loop_id)["climate"].shows("heat")
-        house.home.enable_all()
+        house.home.enable_entities_of(controllers.keys() - {"spare"})  # which is to be removed as most users leave it
         yield house
 
 
@@ -59,6 +59,7 @@ def test_such_a_value_also_shows_when_it_turns_up_later(house, home):
     odd["run_state"].shows("Code 7")
     house.key_in("odd", MV=40, Srun=0)
     odd["manual_output"].has(max=100)
+    odd["manual_output"].shows(40)
     odd["run_state"].shows("Running")
 
 

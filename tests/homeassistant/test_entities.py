@@ -134,7 +134,7 @@ def running(tmp_path_factory):
         for loop_id in LOOPS:
             house.home.device(loop_id)["climate"].shows("heat", FIRST_READING)
         house.enabled_at_first = {loop_id: house.home.device(loop_id).enabled for loop_id in LOOPS}
-        house.home.enable_all()
+        house.home.enable_entities_of(LOOPS)
         for loop_id in LOOPS:
             eventually(Loop(house, loop_id).unread, [], FIRST_READING)
         yield house

@@ -74,7 +74,7 @@ def house(tmp_path_factory):
         shutil.copy(RECIPE, house.programs)
         for loop_id in controllers:
             house.home.device(loop_id)["program_state"].shows("idle")
-        house.home.enable_all()
+        house.home.enable_entities_of(controllers)
         yield house
 
 
