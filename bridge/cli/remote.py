@@ -36,7 +36,8 @@ def subscribed(mqtt: MqttSettings, topics: Sequence[str], receive: Callable[[str
     try:
         client = new_client(mqtt, "", MQTTProtocolVersion.MQTTv311)
         client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.put(str(reason))
-        client.on_message = lambda _client, _data, message: receive(message.topic, bytes(message.payload))
+        for topic in topics:  # by topic, as amqtt also hands a newcomer what others have subscribed to
+            client.message_callback_add(topic, lambda _client, _data, got: receive(got.topic, bytes(got.payload)))
         client.connect(*mqtt.endpoint)
     except (OSError, UnicodeError, BadCertificates) as error:
         raise Failure(f"{name} cannot be reached: {error}") from None

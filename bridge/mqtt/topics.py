@@ -29,7 +29,7 @@ class Topics:
     def commanded(self, topic: str) -> tuple[str, str] | None:
         """The id and key of a command topic."""
         match topic.removeprefix(f"{self._base}/").split("/"):
-            case [loop_id, "set", key]:
+            case [loop_id, "set", key] if topic == self.command(loop_id, key):
                 return loop_id, key
         return None
 

@@ -14,7 +14,8 @@ def test_a_command_left_retained_before_the_start_is_refused(broker, observer, d
     bridge_for(broker, device).start()
     assert "retained" in observer.wait(RESULT, error="not_allowed")["message"]
     observer.wait(STATE, mode="heat")
-    assert observer.command("pid", "setpoint", "40")["ok"]
+    observer.client.publish(SET, "40")
+    observer.wait(RESULT, ok=True, value=40)
     assert [raw for *_, raw in device.writes] == [40]
 
 
@@ -51,7 +52,7 @@ def test_in_a_flood_each_command_gets_a_result_the_last_wins_and_polls_go_on(bro
 
     def all_answered():
         device.kettle.temperature = 21 + len(observer.messages) // 100 % 8  # so that each poll has news
-        return len(observer.on(RESULT)) >= 10_000
+        return len(observer.messages) >= 10_000 and len(observer.on(RESULT)) >= 10_000
 
     wait_for(all_answered, "10,000 results", patience=240)
     observer.wait(STATE, setpoint=88)
