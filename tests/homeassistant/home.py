@@ -1,6 +1,7 @@
 """A real Home Assistant, and its devices and entities as a user meets them."""
 
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -17,6 +18,7 @@ NOT_OURS = re.compile(
     "zlib|async_forward_entry_setups"
     "|No ACK from MQTT server|taking (over|longer than) \\d+ s"
     "|(Disconnected from|Error returned from) MQTT server|re-subscribe and birth"
+    "|No device components to cleanup"  # it empties a removed device's topic again for each disabled entity
 )
 
 
@@ -34,10 +36,10 @@ class HomeAssistant:
         self.port = free_port()
         self._log = folder / "home-assistant.log"
         self._log_seen = 0
-        config = folder / "home-assistant"
-        config.mkdir()
+        self._config = folder / "home-assistant"
+        self._config.mkdir()
         ports = ["--port", str(self.port), "--broker-port", str(broker_port)]
-        self._command = [home_assistant_python(), "-P", Path(__file__).with_name("core.py"), config, *ports]
+        self._command = [home_assistant_python(), "-P", Path(__file__).with_name("core.py"), self._config, *ports]
 
     def start(self):
         with self._log.open("a") as log:
@@ -58,6 +60,13 @@ class HomeAssistant:
         self._process.communicate(timeout=PATIENCE)
         self.start()
 
+    def start_afresh(self, unit):
+        """As a new installation, because a sensor keeps the unit that it was first shown in."""
+        self.__exit__()
+        shutil.rmtree(self._config / ".storage")
+        self.unit = unit
+        self.start()
+
     def __enter__(self):
         return self.start()
 
@@ -75,11 +84,6 @@ class HomeAssistant:
 
     def device(self, loop_id, node="pid2mqtt"):
         return Device(self, f"{node}_{loop_id}")
-
-    def change_unit(self, unit):
-        self.unit = unit
-        self.client.ask("config/core/update", unit_system=UNIT_SYSTEMS[unit], update_units=True)
-        self.restart()  # or an entity would keep the old unit until its value changed
 
     def enable_entities_of(self, loop_ids):
         for entry in [entry for loop_id in loop_ids for entry in self.device(loop_id).entries.values()]:

@@ -109,7 +109,7 @@ class Loop:
         return pytest.approx(value)
 
     def unread(self):
-        return [key for key in self.kind.panel if self.page[key].state in ("unknown", "unavailable")]
+        return [key for key in self.kind.panel if self.page[key].state in (None, "unknown", "unavailable")]
 
     def mismatches(self):
         expected = {key: self.expected(reading) for key, reading in self.kind.panel.items()} | EVERY_LOOP
@@ -131,19 +131,21 @@ def running(tmp_path_factory):
     }
     options = {loop_id: {"access": "full", "channel": kind.channel} for loop_id, (kind, _) in LOOPS.items()}
     with brewhouse(tmp_path_factory.mktemp("entities"), controllers, options) as house:
-        for loop_id in LOOPS:
-            house.home.device(loop_id)["climate"].shows("heat", FIRST_READING)
-        house.enabled_at_first = {loop_id: house.home.device(loop_id).enabled for loop_id in LOOPS}
-        house.home.enable_entities_of(LOOPS)
-        for loop_id in LOOPS:
-            eventually(Loop(house, loop_id).unread, [], FIRST_READING)
         yield house
 
 
 @pytest.fixture(scope="module", params=["C", "F"], ids=["metric", "us"])
 def house(running, request):
-    if running.home.unit != request.param:
-        running.home.change_unit(request.param)
+    home = running.home
+    if home.unit != request.param:
+        home.start_afresh(request.param)
+    for loop_id in LOOPS:
+        home.device(loop_id)["climate"].shows("heat", FIRST_READING)
+        home.device(loop_id)["problem"].shows("off")
+    running.enabled_at_first = {loop_id: home.device(loop_id).enabled for loop_id in LOOPS}
+    home.enable_entities_of(LOOPS)
+    for loop_id in LOOPS:
+        eventually(Loop(running, loop_id).unread, [], FIRST_READING)
     return running
 
 
