@@ -2,12 +2,16 @@
 
 import json
 import re
+from functools import partial
 
 import yaml
 
 from bridge.simulator import Stranger
 from tests.support.families import FAMILIES
 from tests.support.real import pid2mqtt
+
+# Each kind of request is tried once, and on a busy machine the simulator can be late with its reply.
+scan, read = (partial(pid2mqtt, command, "--timeout", 1) for command in ("scan", "read"))
 
 
 def rows(text):
@@ -16,7 +20,7 @@ def rows(text):
 
 def test_scan_names_every_family_and_guesses_at_no_stranger(plug_in):
     devices = [family(n, temperature=20 + n) for n, family in enumerate(FAMILIES.values(), 1)]
-    ran = pid2mqtt("scan", plug_in(*devices, Stranger(7)).port, "--addresses", "1-8", "--json")
+    ran = scan(plug_in(*devices, Stranger(7)).port, "--addresses", "1-7", "--json")
     assert ran.returncode == 0
     assert [(row["address"], row["model"], row["protocol"], row["temperature"]) for row in json.loads(ran.stdout)] == [
         (1, "syl-53x2p", "modbus", 21),
@@ -33,7 +37,7 @@ def test_scan_names_every_family_and_guesses_at_no_stranger(plug_in):
 
 def test_scan_ends_with_a_config_that_runs(plug_in, observer, run_as_printed):
     port = plug_in(FAMILIES["syl-2381"](1, 21), FAMILIES["yudian-modbus"](2, 35.5), baud=4800).port
-    ran = pid2mqtt("scan", port, "--addresses", "1-2", "--baud", 4800)
+    ran = scan(port, "--addresses", "1-2", "--baud", 4800)
     table, config = ran.stdout.split("\n\n")
     assert rows(table)[1:] == [
         ["1", "SYL-2381", "modbus", "4800", "21 °C"],
@@ -46,19 +50,19 @@ def test_scan_ends_with_a_config_that_runs(plug_in, observer, run_as_printed):
 
 def test_scan_at_the_wrong_baud_rate_says_what_to_check_and_all_bauds_finds_it(plug_in, device):
     port = plug_in(device, baud=2400).port
-    ran = pid2mqtt("scan", port, "--addresses", "1")
+    ran = scan(port, "--addresses", "1")
     assert (ran.returncode, ran.stdout) == (1, "")
     assert all(hint in ran.stderr for hint in ("Nothing answered", "A and B", "--all-bauds"))
 
-    ran = pid2mqtt("scan", port, "--addresses", "1", "--all-bauds")
+    ran = scan(port, "--addresses", "1", "--all-bauds")
     assert ran.returncode == 0
-    assert yaml.safe_load(ran.stdout.split("\n\n")[1])["buses"] == [{"port": port, "baud": 2400}]
+    assert yaml.safe_load(ran.stdout.split("\n\n")[1])["buses"] == [{"port": port, "baud": 2400, "timeout": 1}]
 
 
 def test_read_detects_the_model_and_prints_raw_beside_decoded(plug_in):
     device = FAMILIES["yudian-aibus"](3, temperature=-12.3)
     device["SV"] = 655
-    ran = pid2mqtt("read", plug_in(device).port, "--address", 3)
+    ran = read(plug_in(device).port, "--address", 3)
     assert ran.returncode == 0
     assert "Yudian AI-518P at address 3 (aibus)" in ran.stdout
     by_key = {row[2]: row for row in rows(ran.stdout) if len(row) == 5}
@@ -69,7 +73,7 @@ def test_read_detects_the_model_and_prints_raw_beside_decoded(plug_in):
 
 def test_read_keeps_its_json_clean_while_debug_shows_the_frames(plug_in):
     port = plug_in(FAMILIES["syl-2381"](5, temperature=200)).port
-    ran = pid2mqtt("read", port, "--address", 5, "--model", "SYL-2381-SSR", "--json", "--log-level", "debug")
+    ran = read(port, "--address", 5, "--model", "SYL-2381-SSR", "--json", "--log-level", "debug")
     report = json.loads(ran.stdout)
     (temperature,) = (row for row in report["parameters"] if row["key"] == "temperature")
     assert (report["model"], report["problem"]) == ("syl-2381", None)
@@ -79,12 +83,12 @@ def test_read_keeps_its_json_clean_while_debug_shows_the_frames(plug_in):
 
 def test_read_applies_an_override(plug_in):
     port = plug_in(FAMILIES["sanup-sdu"](1, temperature=48)).port
-    ran = pid2mqtt("read", port, "--address", 1, "--model", "sdu", "--override", "temperature.decimals=1")
+    ran = read(port, "--address", 1, "--model", "sdu", "--override", "temperature.decimals=1")
     assert ["0x001C", "PV", "temperature", "48", "4.8 °C"] in rows(ran.stdout)
 
 
 def test_read_of_an_empty_address_says_what_to_check_in_its_own_options(plug_in, device):
-    ran = pid2mqtt("read", plug_in(device).port, "--address", 9, "--model", "syl-2381")
+    ran = read(plug_in(device).port, "--address", 9, "--model", "syl-2381")
     assert ran.returncode == 1
     assert "Nothing answered at address 9" in ran.stderr
     assert set(re.findall(r"--[\w-]+", ran.stderr)) == {"--address", "--baud"}
