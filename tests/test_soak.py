@@ -4,6 +4,8 @@ import logging
 import random
 from collections import Counter, deque
 
+import pytest
+
 from bridge.simulator import Corrupt, Late, Refuse, Silent, Split, Stray, WrongAddress
 from tests.support.families import FAMILIES
 from tests.support.virtual import Rig, entry_for
@@ -130,6 +132,7 @@ class Brewery:
             witness.device.powered = witness in in_use
 
 
+@pytest.mark.timeout(1200)
 def test_a_day_of_faults_and_commands(tmp_path, caplog):
     caplog.set_level(logging.CRITICAL)
     brewery = Brewery(tmp_path, seed=2024)

@@ -28,6 +28,7 @@ class Bus:
         self._scheduler = Scheduler(self.pacer)
         self._reopen_at = self._balance_at = self._heard_at = -math.inf
         self._told_of_stretch = False
+        self._told_faults: set[str] = set()  # in this outage
 
     def step(self) -> None:
         """Make one exchange, or sleep a little. A port that fails is opened again later."""
@@ -81,10 +82,12 @@ class Bus:
         # Not when the port opens: a busy gateway accepts the connection, complains and hangs up.
         if self.fault:
             log.info("%s works again", self.line.wire.port)
+            self._told_faults.clear()
         self.fault = None
 
     def _lose_port(self, fault: str) -> None:
-        if self.fault is None:
+        if fault not in self._told_faults:
+            self._told_faults.add(fault)
             log.error("%s. Trying again every %g s", fault, REOPEN_AFTER)
         self.fault = fault
         self.line.close()

@@ -16,7 +16,7 @@ class Presence:
         self.online: bool | None = None  # None until it has answered, or failed to
         self.errors = 0
         self.silences = 0  # in a row
-        self.noisy = False
+        self._noisy = False
         self.unanswered: int | None = None  # a read to try once more at once
         self.probe_at = -math.inf
         self._misses: Counter[int] = Counter()
@@ -34,13 +34,20 @@ class Presence:
             self.online, self.silences = True, 0
             return
         self.silences += 1
-        self.noisy = exchange.noisy
+        self._noisy = exchange.noisy
         if self.silences >= TRIES:
             self.lose(probe_at=exchange.started + PROBE_INTERVAL)
 
     def lose(self, probe_at: float = -math.inf) -> None:
         self.online, self.probe_at, self.silences = False, probe_at, TRIES
         self._misses.clear()
+
+    @property
+    def advice(self) -> str:
+        """For a controller that has gone offline."""
+        if self._noisy:
+            return "only garbled replies come. Check the baud rate and termination, and that no two share the address"
+        return "check its power, its address and baud rate, and the A and B wires"
 
     def withholds(self, register: int) -> bool:
         """It is there, but will not tell this register."""

@@ -35,6 +35,7 @@ class Order:
     rank: Rank = Rank.COMMAND
     lengthy: bool = False  # it may read for longer than a command lives, before its first write
     in_degrees: bool = False
+    revives: bool = False  # it takes the controller off a parked setpoint
     steers: bool = False  # it ends a step or a program
 
 
@@ -81,7 +82,9 @@ def _mode(loop: Loop, text: str) -> Order:
     mode = one_of(("off", "heat", "cool", "on"), text, listed=("off", "heat", "cool"))
     if mode == "off":
         return _off(loop)
-    return Order(partial(turn_on, mode=mode), ("direction", *loop.model.setpoints, *PROGRAM_STATE), in_degrees=True)
+    return Order(
+        partial(turn_on, mode=mode), ("direction", *loop.model.setpoints, *PROGRAM_STATE), in_degrees=True, revives=True
+    )
 
 
 def _program(library: Library, loop: Loop, text: str) -> Order:
@@ -97,7 +100,7 @@ def _program(library: Library, loop: Loop, text: str) -> Order:
 
 def _control(loop: Loop, text: str) -> Order:
     orders = {
-        "start": Order(programs.start, PROGRAM_STATE + PROGRAM_OPTIONS, lengthy=True, in_degrees=True),
+        "start": Order(programs.start, PROGRAM_STATE + PROGRAM_OPTIONS, lengthy=True, in_degrees=True, revives=True),
         "hold": Order(partial(programs.switch, order="hold", state="held"), PROGRAM_STATE),
         "resume": Order(partial(programs.switch, order="resume", state="running"), PROGRAM_STATE),
         "stop": _off(loop),

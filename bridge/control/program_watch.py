@@ -3,9 +3,11 @@
 from collections.abc import Set
 
 from bridge.control.loop import Loop
-from bridge.control.programs import PROGRESS_KEYS, stored_program
+from bridge.control.programs import stored_program
 from bridge.control.registers import Registers
 from bridge.control.site import Listener, Payload
+
+PROGRESS_KEYS = ("program_position", "run_state", "program_time", "active_setpoint")
 
 
 class ProgramWatch:

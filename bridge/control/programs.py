@@ -13,8 +13,6 @@ from bridge.models.sequencer import Image, Layout, ProgramState, Sequencer, Stor
 from bridge.programs.program import Program, ProgramError
 from bridge.quantities import Quantity
 
-PROGRESS_KEYS = ("program_position", "run_state", "program_time")
-
 
 def sequencer_of(loop: Loop) -> Sequencer:
     if loop.model.sequencer is None:
@@ -84,7 +82,8 @@ def _load(writer: Writer, program: Program, file: str | None, remarks: list[str]
         loop.memory.update(loading=False, program=loaded, program_points=layout.points)
     finally:
         loop.upload_percent = None
-    summary = f"Loaded {program.name or 'the program'}: {len(program.steps)} steps, {program.minutes:g} min"
+    steps = f"{len(program.steps)} steps" if len(program.steps) > 1 else "1 step"
+    summary = f"Loaded {program.name or 'the program'}: {steps}, {program.minutes:g} min"
     return Done(file or program.name, ". ".join([summary, *remarks]))
 
 
@@ -148,7 +147,6 @@ def _start(writer: Writer) -> Steps[Done]:
     for register, raw in sequencer.start_image(here).items():
         yield from writer.put(register, raw)
     yield from writer.apply(sequencer.start_settings())
-    yield from writer.reread(PROGRESS_KEYS)
     return Done("start", f"Started {stored.program.name or 'the program'}")
 
 
@@ -176,7 +174,6 @@ def jump(writer: Writer, step: float) -> Steps[Done]:
 
     def steps() -> Steps[Done]:
         yield from writer.set("program_position", min(positions))
-        yield from writer.reread(PROGRESS_KEYS[1:])
         return Done(int(step), f"Jumped to step {step:g}")
 
     return steps()

@@ -32,6 +32,11 @@ class Task:
     def sent(self) -> bool:
         return self.wrote or (self.begun and self.order.lengthy)
 
+    def note_exchange(self, now: float) -> None:
+        self.begun, self.turn_at = True, now if self.order.lengthy else 0
+        self.verifying = self.job is not None and self.job.raw is not None
+        self.wrote |= self.verifying
+
     def rewind(self) -> None:
         if self.steps:
             self.steps.close()
@@ -78,11 +83,6 @@ class CommandQueue:
             return None
         rank = Rank.URGENT if task.verifying and task.order.rank <= Rank.COMMAND else task.order.rank
         return Bid(rank, max(task.command.received, task.turn_at), task.job)
-
-    def note_exchange(self, task: Task, job: Job, now: float) -> None:
-        task.begun, task.turn_at = True, now if task.order.lengthy else 0
-        task.wrote |= job.raw is not None
-        task.verifying = job.raw is not None
 
     def resume(self, task: Task, outcome: Outcome) -> None:
         self._resume(task, outcome)

@@ -1,15 +1,23 @@
 """What has been read from one controller, and how far it can be trusted."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from bridge.bus.line import Exchange
 from bridge.bus.polls import Polls
 from bridge.models.dialect import Readings
-from bridge.models.forms import Degrees, Temperature
+from bridge.models.forms import Degrees
 from bridge.models.model import Model
 from bridge.models.parameter import SCALE, Pace
 
 JUMP = 10  # degrees. A change of unit or decimals on the keypad shows only as such a jump
 UNSTEADY = 5  # jumps, with no calm between them
+
+
+class Changes(NamedTuple):
+    registers: set[int]
+    rescaled: bool  # the unit or the decimals are among them
 
 
 class Registers:
@@ -19,8 +27,9 @@ class Registers:
         self._raw = raw
         self._models = models
         self._polls = polls
-        self._doubted: set[int] = set()
-        self._confirmed: set[int] = set()
+        self._read_at: dict[int, float] = {}
+        self._doubted: set[int] = set()  # to be read again before anything is published or written
+        self._unconfirmed: set[int] = set()  # temperatures that have not been read since
         self._jumps_in_a_row = 0
 
     @property
@@ -32,46 +41,62 @@ class Registers:
         return self._jumps_in_a_row >= UNSTEADY
 
     def trusts(self, model: Model) -> bool:
-        return not self._doubted and self._confirmed.issuperset(model.registers_of(["temperature"]))
+        return not self._doubted and model.rows["temperature"].register not in self._unconfirmed
+
+    def age(self, model: Model, now: float) -> float:
+        """Of a loop's temperature."""
+        return now - self._read_at.get(model.rows["temperature"].register, -math.inf)
 
     def reset(self, now: float) -> None:
         """Start from nothing: while it was away, the controller may have been set up anew, or swapped."""
+        self._polls.plan({}, now)
         self._forget(list(self._raw), now)
         self._doubted.clear()
-        self._polls.plan({}, now)
-        self.plan(now)
         self._jumps_in_a_row = 0
-        self._doubt()
+        self._plan(now)
+        self._doubt_scale()
 
-    def absorb(self, readings: Readings, now: float, expected: int | None = None) -> set[int]:
-        """Take in a reply, and give the registers that it changed. `expected` is one that a command moves."""
-        raw, lead = self._raw, self._models[0]
+    def absorb(self, readings: Readings, exchange: Exchange, commanded: int | None) -> Changes:
+        """Take in a reply. A setpoint that was read for a command is expected to move."""
+        raw, lead, now = self._raw, self._models[0], exchange.ended
         changed = {register for register, value in readings.items() if register not in raw or raw[register] != value}
-        jumped = any(self._jumps(register, readings) for register in changed - {expected})
+        jumped = bool(changed) and any(self._jumps(model, readings, commanded) for model in self._models)
         scale, was_in_doubt = (lead.unit, lead.decimals), self.in_doubt
+        for register in readings:
+            self._polls.done(register, exchange.started)
+            self._read_at[register] = exchange.started
         raw.update(readings)
         self._doubted -= readings.keys()
 
-        reshaped = [model for model in self._models if changed & model.shaping or None in map(raw.get, changed)]
-        for model in reshaped:
-            model.resolve()
-        if None not in scale and scale != (lead.unit, lead.decimals):
+        for model in self._models:
+            if changed & model.shaping or None in map(raw.get, changed):
+                model.resolve()
+        rescaled = None not in scale and scale != (lead.unit, lead.decimals)
+        if rescaled:
             self._forget([register for register in self._in_degrees() if register not in readings], now)
-            jumped = True
-        if reshaped or changed.difference(*(model.state_only for model in self._models)):
-            self.plan(now)
-        if jumped:
+        if changed.difference(*(model.state_only for model in self._models)):
+            self._plan(now)
+        if jumped or rescaled:
             self._jumps_in_a_row += 1
-            self._doubt()
-        elif not self._doubted and not self._confirmed.issuperset(self._temperatures()):
-            self._confirmed |= readings.keys() & self._temperatures()
-            if self._confirmed.issuperset(self._temperatures()):
+            self._doubt_scale()
+        elif not self._doubted:
+            self._unconfirmed -= readings.keys()
+            if not self._unconfirmed:
                 self._jumps_in_a_row = 0
-            if was_in_doubt:
-                self._polls.hurry([r for r in self._temperatures() if r not in self._confirmed], first=True)
-        return changed
+            elif was_in_doubt:
+                self._polls.hurry(sorted(self._unconfirmed), first=True)
+        return Changes(changed, rescaled)
 
-    def plan(self, now: float) -> None:
+    def await_anew(self, registers: Sequence[int]) -> None:
+        """Trust nothing until these have been read again: another has changed in a way that bears on them."""
+        self._doubted.update(registers)
+        self._polls.hurry(registers)
+
+    def review(self, registers: Sequence[int], now: float) -> None:
+        """Read these soon, and trust them meanwhile."""
+        self._polls.soon(registers, now)
+
+    def _plan(self, now: float) -> None:
         """Poll what the models now call for, and hurry what they cannot do without."""
         paces: dict[int, Pace] = {}
         for model in self._models:
@@ -83,12 +108,8 @@ class Registers:
         self._polls.plan(paces, now)
         self._doubted |= {register for register in self._scale() if register not in self._raw}
         self._doubted &= paces.keys()
+        self._unconfirmed &= paces.keys()
         self._polls.hurry(r for model in self._models for r in model.essentials if r not in self._raw)
-
-    def await_anew(self, registers: Sequence[int]) -> None:
-        """Trust nothing until these have been read again: another has changed in a way that bears on them."""
-        self._doubted.update(registers)
-        self._polls.hurry(registers)
 
     def _forget(self, registers: Sequence[int], now: float) -> None:
         for register in registers:
@@ -97,28 +118,25 @@ class Registers:
         for model in self._models:
             model.resolve()
 
-    def _doubt(self) -> None:
+    def _doubt_scale(self) -> None:
+        temperatures = [register for model in self._models for register in model.registers_of(["temperature"])]
         self._doubted.update(self._scale())
-        self._confirmed.clear()
-        unread = [register for register in self._temperatures() if register not in self._raw]
-        self._polls.hurry(unread + self._scale(), first=True)
+        self._unconfirmed = set(temperatures)
+        self._polls.hurry([r for r in temperatures if r not in self._raw] + self._scale(), first=True)
 
-    def _jumps(self, register: int, readings: Readings) -> bool:
-        value = readings[register]
-        old = self._raw.get(register, value)
-        for model in self._models:
-            for key in ("temperature", "active_setpoint", *model.setpoints):
-                row = model.parameters.get(key)
-                if row is None or row.register != register or value is None:
-                    continue
-                assert isinstance(row.form, Temperature)
-                setpoints = (readings.get(r, self._raw.get(r)) for r in model.registers_of(model.setpoints))
-                follows = key == "active_setpoint" and value in setpoints
-                return not follows and (old is None or abs(value - old) * row.form.factor > JUMP)
+    def _jumps(self, model: Model, readings: Readings, commanded: int | None) -> bool:
+        for key in ("temperature", "active_setpoint", *model.setpoints):
+            row = model.parameters.get(key)
+            value = readings.get(row.register) if row else None
+            if row is None or value is None or (row.register == commanded and key != "temperature"):
+                continue
+            setpoints = (readings.get(r, self._raw.get(r)) for r in model.registers_of(model.setpoints))
+            if key == "active_setpoint" and value in setpoints:
+                continue
+            old = self._raw.get(row.register, value)
+            if old is None or abs(value - old) * model.form(key).factor > JUMP:
+                return True
         return False
-
-    def _temperatures(self) -> list[int]:
-        return [register for model in self._models for register in model.registers_of(["temperature"])]
 
     def _scale(self) -> list[int]:
         return self._models[0].registers(SCALE)

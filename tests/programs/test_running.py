@@ -58,7 +58,7 @@ def test_the_setpoint_follows_the_recipe_and_the_loop_ends_off(rig):
     assert rig.retained["pid/program"] == program(MASH)
     assert rig.device.target() == 65  # loading starts nothing
     rig.do("program_control", "start")
-    start = rig.now
+    start = rig.device.writes[-1][0]
     for minute, degrees, step, into in [
         (1, 52, 1, 1),
         (5, 59, 2, 2),
