@@ -68,7 +68,9 @@ class Line:
         deadline = quiet_from + timeout + framing.reply_size(sent) * self.wire.character_time
         received, reply = b"", b""
         answer: Answer | None = None
-        while answer is None and (left := deadline - clock.now()) > 0:
+        left = timeout
+        while answer is None and left:
+            left = max(0, deadline - clock.now())  # a last look at 0: on a busy host, we may be the late one
             if chunk := self._port.read(left):
                 received = (received + chunk)[-MOST_KEPT:]
                 # The reply to a write is the request itself, so only reads can show whether the adapter echoes.

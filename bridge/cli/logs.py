@@ -19,10 +19,12 @@ class Damper(logging.Filter):
             return True
         if (window := int(record.created // WINDOW)) != self._window:
             self._window, self._seen = window, Counter()
-        kind = record.msg
+        # What was done to one loop must not crowd out what is done to another. Refusals can name any id at all.
+        subject = record.args[:1] if record.levelno == logging.INFO and isinstance(record.args, tuple) else ()
+        kind = record.msg, subject
         self._seen[kind] += 1
         if self._seen[kind] == MOST_ALIKE:
-            record.msg = f"{kind} (more like this are left out for up to a minute)"
+            record.msg = f"{record.msg} (more like this are left out for up to a minute)"
         return self._seen[kind] <= MOST_ALIKE
 
 
