@@ -7,7 +7,7 @@ demo: .venv/demo.installed  ## a simulated brewery, a broker and the bridge; ARG
 	@$(BIN)/pid2mqtt demo $(ARGS)
 
 test: .venv/dev.installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

@@ -144,6 +144,8 @@ def _compose(text: str) -> yaml.Node | None:
     with suppress(ValueError, RecursionError):
         json.loads(text)
         text = text.replace("\t", " ")  # JSON allows tabs between values
+    # Text copied from a web page has no-break spaces where YAML needs plain ones.
+    text = re.sub(r"(?m)(^[ \xa0-]+|:\xa0+)", lambda spaces: spaces[0].replace("\xa0", " "), text)
     try:
         node: yaml.Node | None = yaml.compose(text, yaml.BaseLoader)
     except RecursionError:
@@ -161,9 +163,8 @@ def _explain_syntax(error: yaml.MarkedYAMLError, text: str) -> str:
     line = mark.line + 1 if mark else 1
     if mark and text[mark.index : mark.index + 1] == "\t":
         return f"line {line}: YAML takes no tab here: use spaces"
-    problem = re.sub(
-        r"(found (undefined alias|character|unknown escape character)|, but found) ['\"].*", r"\1", error.problem or ""
-    )
+    problem = "found a character that cannot start a value" if "any token" in (error.problem or "") else error.problem
+    problem = re.sub(r"(found (undefined alias|unknown escape character)|, but found) ['\"].*", r"\1", problem or "")
     begun = error.context_mark.line + 1 if error.context_mark else line
     since = f" in what begins on line {begun}" if begun != line else ""
     return f"line {line}: {problem.removesuffix(', but found')}{since}. Check the indentation, and {_QUOTE}"

@@ -1,6 +1,7 @@
 """Files as people save them: in any encoding, and of any size."""
 
 import codecs
+import re
 from pathlib import Path
 
 MB = 1024 * 1024
@@ -30,12 +31,18 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
     return data
 
 
+def _could_be_western(data: bytes) -> bool:
+    """Other scripts give whole words of high bytes, and damaged UTF-8 its typical pairs. Comments do not matter."""
+    return not re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", re.sub(rb"(?m)(^|\s)#.*", b"", data))
+
+
 def decode(data: bytes, declared: str | None = None) -> str:
     """Go by the byte-order mark, else by what fits: UTF-8, the declared encoding, or Windows' western code page."""
     encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", declared or "utf-8", "cp1252"]:
+    guesses = ["cp1252"] if _could_be_western(data) else []
+    for encoding in encodings or ["utf-8", declared or "utf-8", *guesses]:
         try:
             return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")  # old Windows tools end a file with these
         except (UnicodeError, LookupError):

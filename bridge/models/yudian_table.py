@@ -66,7 +66,7 @@ THERMOMETER = (
 CONTROLLER = (
     P(SV, "SV", "active_setpoint", "Active setpoint", Temperature(), LIVE),
     P(MV, "MV", "output", "Output", Number(-110, 110, "%"), LIVE | FEATURED),
-    P(ALARMS, "HIAL", "alarm_high", "High alarm", bit(0), LIVE | FEATURED),
+    P(ALARMS, "HIAL", "alarm_high", "High alarm", bit(0), LIVE),
     P(ALARMS, "LoAL", "alarm_low", "Low alarm", bit(1), LIVE),
     P(ALARMS, "dHAL", "alarm_deviation_high", "High deviation alarm", bit(2), LIVE),
     P(ALARMS, "dLAL", "alarm_deviation_low", "Low deviation alarm", bit(3), LIVE),

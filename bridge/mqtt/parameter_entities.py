@@ -10,6 +10,7 @@ from bridge.mqtt.topics import Topics
 
 DURATIONS = ("s", "min")
 CONTROLS = ("manual", "manual_output", "setpoint_2", "timer")  # used on a brew day, unlike other settings
+TUNING = ("proportional", "integral", "derivative")
 BACKGROUND = ("unit", "sensor_fault")  # in the state, but nothing to watch
 FLAG_CLASSES = {"sensor_fault": "problem", "autotune": "running"}
 ICONS = {
@@ -42,8 +43,9 @@ def parameter_entity(row: Parameter, loop: Description, topics: Topics) -> Entit
             look = _choice(row.key, form, writable)
         case Number() as form:
             look = _number(row.key, form) if writable else _measurement(row.key, form, live)
-    # A control that may not be used is only clutter.
-    control, clutter = row.key in CONTROLS and writable, row.key in CONTROLS and not writable
+    control = row.key in CONTROLS and writable
+    # A control that may not be used is only clutter, and a page with programs has no room for tuning.
+    clutter = (row.key in CONTROLS and not writable) or (row.key in TUNING and loop.runs_programs)
     in_front = control or (live and row.key not in BACKGROUND)
     return entity(
         look.platform,

@@ -28,6 +28,8 @@ def _recipes(file: Path) -> dict[str, Callable[[], Program]]:
         text = decode(data, declared_encoding(data))
     except FileError as error:
         raise ProgramError(str(error)) from None
+    if not text.strip():
+        raise ProgramError("it is empty")
     if not text.lstrip().startswith("<"):
         program = parse_program(text)
         named = replace(program, name=program.name or file.stem)

@@ -84,6 +84,8 @@ VARIANTS = {
     "labels": CLEAN.replace("syl-53x2p", "SYL-5352P").replace("yudian-ai", "AI-518P"),
     "quoted numbers": CLEAN.replace(": 8\n", ': "8"\n').replace("4800", "'4800'").replace("80.5", '"80.5"'),
     "leading zeros": CLEAN.replace(": 8\n", ": 08\n").replace(": 10\n", ": 010\n"),
+    "no-break spaces": CLEAN.replace("  ", "\xa0\xa0").replace(": ", ":\xa0"),
+    "a comment in another code page": "# Пивоварня\n".encode("cp1251") + CLEAN.encode("cp1252"),
     "decimal comma": CLEAN.replace("80.5", "80,5"),
     "numeric password": CLEAN.replace('"007"', "007"),
     "blank values": CLEAN + '    drives:\n    setpoint_min: ""\n    overrides: []\n',
@@ -244,8 +246,9 @@ MERGES = "a0: &a0 {x: y}\n" + "".join(f"a{n}: &a{n} {{<<: [{', '.join([f'*a{n - 
         ("a: &a [*a]", "aliases"),
         ("[" * 5000, "nested"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not a text file"),
+        ("controllers: [{name: Затор}]".encode("cp1251"), "save it as UTF-8"),
     ],
-    ids=["large", "laughs", "merges", "cycle", "deep", "binary"],
+    ids=["large", "laughs", "merges", "cycle", "deep", "binary", "cyrillic"],
 )
 def test_a_file_that_is_no_config_is_refused(mistakes, content, words):
     assert words in mistakes(content)[0]
