@@ -103,5 +103,6 @@ class Bus:
             log.warning(
                 "%s: more is asked than the line or a controller on it can carry, so polls slow down evenly, "
                 "to %.1f times their interval. A longer poll_interval or a second adapter makes room",
-                *(self.line.wire.port, self.stretch),
+                self.line.wire.port,
+                self.stretch,
             )

@@ -21,7 +21,8 @@ class Errand(Generic[T]):
         self.noisy = False
         self._steps = steps
         self._due = due
-        self._job: Job | None = next(steps)
+        self._job: Job | None = None
+        self._advance(None)
 
     @property
     def finished(self) -> bool:

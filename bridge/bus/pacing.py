@@ -57,7 +57,7 @@ class Pacer:
     def record(self, address: int, job: Job, exchange: Exchange) -> None:
         peer, gap = self._peers[address], job.dialect.gap
         answered = exchange.outcome is not None
-        peer.free_at = exchange.ended + (gap and gap + MARGIN if answered else LATE_REPLY)
+        peer.free_at = exchange.ended + (gap + MARGIN if answered else LATE_REPLY)
         if gap and self.pacing == "auto":
             quiet = exchange.started - self._quiet_from
             crowded = quiet < gap
@@ -70,6 +70,8 @@ class Pacer:
                 log.warning(
                     "%s: address %d answers only after %d ms of silence on the whole line, so the line is now "
                     "paced that way. Set `pacing: bus` to start like this",
-                    *(self._port, address, gap * 1000),
+                    self._port,
+                    address,
+                    gap * 1000,
                 )
         self._quiet_from = exchange.quiet_from

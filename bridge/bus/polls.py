@@ -45,6 +45,9 @@ class Polls:
         self._unread_settings: set[int] = set()
         self._next_rescue = self._commands_until = self._next_program_read = -math.inf
 
+    def __contains__(self, register: int) -> bool:
+        return register in self._paces
+
     @property
     def stretch(self) -> float:
         return max(1.0, self.load)
@@ -114,16 +117,19 @@ class Polls:
         if now - temperature_due > LATE_TEMPERATURE * stretch:
             return Rank.LATE, temperature_due, temperature
         waiting: list[tuple[Rank, float, int]] = []
+        starved: list[tuple[Rank, float, int]] = []
         soonest = Rank.TEMPERATURE, temperature_due, temperature
         for pace, promise in PROMISES.items():
             due, register = self._heads[pace]
             if now - due > promise.age * stretch and now >= self._next_rescue:
-                return Rank.LATE, due, register
+                starved.append((Rank.LATE, due, register))
             due = max(due, self._next_program_read) if pace is Pace.PROGRAM else due
             if due <= now:
                 waiting.append((promise.rank, due, register))
             elif due < soonest[1]:
                 soonest = promise.rank, due, register
+        if starved:
+            return min(starved)
         if self._hurried:
             return Rank.ESSENTIAL, min(now, temperature_due), next(iter(self._hurried))
         if temperature_due <= now or (waiting and self._would_delay(temperature_due - now)):

@@ -81,10 +81,9 @@ class Scheduler:
     def balance(self, stations: Sequence[Station]) -> float:
         """Slow down evenly whatever asks for more than can be carried. Gives the largest factor."""
         plans = [station.polls for station in stations if station.polls]
-        line_gap = self._pacer.pacing == "bus"
-        line_load = sum(
-            p.rate * (p.exchange_time + ((line_gap and p.dialect.gap) or self._pacer.frame_gap)) for p in plans
-        )
+        shared = self._pacer.pacing == "bus"
+        silences = (max(self._pacer.frame_gap, polls.dialect.gap if shared else 0) for polls in plans)
+        line_load = sum(p.rate * (p.exchange_time + silence) for p, silence in zip(plans, silences, strict=True))
         for polls in plans:
             own_load = polls.rate * (polls.exchange_time + polls.dialect.gap + MARGIN)
             polls.load = max(line_load, own_load) / FULL

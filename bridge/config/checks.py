@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
+from bridge.bus.ports import Wire
 from bridge.bus.scan import candidates
 from bridge.config.schema import BRIDGE, BusSettings, ControllerSettings, MqttSettings, slug
 from bridge.documents import Document
@@ -82,6 +83,8 @@ def _against_family(entry: ControllerSettings) -> Mistakes:
     if family is None:
         if entry.overrides:
             yield "overrides", "they correct one model's table, so name the `model` too"
+        if not any(entry.address in each.addresses for each, _ in candidates(Wire(""), protocol=entry.protocol)):
+            yield "address", f"no controller that speaks {entry.protocol} can have this address"
         return
     if entry.address not in family.addresses:
         yield "address", f"a {family.key} takes addresses {family.addresses[0]} to {family.addresses[-1]}"

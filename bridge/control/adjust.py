@@ -23,6 +23,15 @@ def _defeats_parking(loop: Loop, value: Value) -> str | None:
     return _while_off(loop, value) if loop.model.parks else None
 
 
+def _shifts_reading(loop: Loop, value: Value) -> str | None:
+    reading, place = loop.model.number("temperature"), loop.model.number("setpoint")
+    if not loop.is_parked("setpoint") or reading is None or place is None:
+        return None
+    shifted = reading + float(value) - (loop.model.number("offset") or 0)
+    passes = shifted <= place < reading if loop.direction == "heat" else reading < place <= shifted
+    return _while_off(loop, passes)
+
+
 def _outside_manual(loop: Loop, _: Value) -> str | None:
     return _while_off(loop, True) or (None if loop.model["manual"] else "Switch manual control on first")
 
@@ -48,6 +57,7 @@ OBJECTIONS: Mapping[str, Objection] = {
     "autotune": _while_off,
     "output_low": _defeats_parking,
     "fault_output": _defeats_parking,
+    "offset": _shifts_reading,
     "manual_output": _outside_manual,
     "limit_low": _unparks,
     "unit": _changes_meaning,

@@ -36,7 +36,10 @@ class Commander:
 
     def bid(self, now: float) -> Bid | None:
         self.tick(now)
-        return self._queue.bid()
+        task = self._queue.current
+        # Doubt stops even a command that is half done: the unit that it was checked against may be gone.
+        paused = task and self._registers.in_doubt and not (task.urgent or task.verifying)
+        return None if paused else self._queue.bid()
 
     def tick(self, now: float) -> None:
         if self._queue.current:
@@ -49,8 +52,8 @@ class Commander:
         task = self._queue.current
         if task is None or task.job is not job:
             return None
-        task.note_exchange(now)
         if job.raw is not None:
+            task.wrote = True  # also if this is the exchange after which the controller counts as gone
             self._count_write(task, now)
             if task.order.revives:
                 self._registers.await_anew(task.loop.model.registers_of(["active_setpoint"]))
@@ -58,6 +61,7 @@ class Commander:
 
     def resume(self, task: Task, outcome: Outcome) -> None:
         """Call it once the outcome's readings are in the registers."""
+        task.note_exchange(outcome, self._clock.now())
         if task.order.steers and task.wrote:
             self._reporters[task.loop.id].programs.look_away()
         if task.wrote or self._may_run(task):
@@ -80,12 +84,13 @@ class Commander:
 
     def _begin(self, task: Task) -> Steps[Done]:
         writer, model = Writer(task.loop), task.loop.model
-        stale = task.order.in_degrees and self._registers.age(model, self._clock.now()) > STALE_TEMPERATURE
-        yield from writer.refresh([*model.rechecked, *task.order.rests_on, *["temperature"] * stale])
+        yield from writer.refresh([*model.rechecked, *task.order.rests_on])
+        if task.order.in_degrees and self._registers.age(model, self._clock.now()) > STALE_TEMPERATURE:
+            yield from writer.refresh(["temperature"])
         # Noise may have cost an essential its value, and off must not wait for that to be polled again.
         for register in [register for register in model.essentials if model.raw.get(register) is None]:
             yield from writer.read(register)
-        if ban := model.write_ban():
+        if ban := model.off_ban() if task.urgent else model.write_ban():
             raise Refused("not_allowed", ban)
         return (yield from task.order.plan(writer))
 

@@ -98,9 +98,8 @@ class Controller:
             log.info("%s answers again", self)
             self._registers.reset(now)
 
-        changed, rescaled = self._registers.absorb(
-            self._readings(job, exchange), exchange, job.register if task else None
-        )
+        read_back = job.register if task and task.verifying else None
+        changed, rescaled = self._registers.absorb(self._readings(job, exchange), exchange, read_back)
         if exchange.outcome is None and self.presence.withholds(job.register):
             self._polls.set_due([job.register], now + WITHHELD_RETRY)
         for reporter in self._reporters.values():

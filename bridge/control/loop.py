@@ -48,9 +48,9 @@ class Loop:
     @property
     def mode(self) -> str | None:
         model = self.model
-        if not model.ready or self.direction is None:
+        if not model.ready:
             return None
-        parked = model.parks and all(map(self.is_parked, model.setpoints)) and not model.overridden
+        parked = self.direction and model.parks and all(map(self.is_parked, model.setpoints)) and not model.overridden
         return "off" if parked or model.stopped else self.direction
 
     @property

@@ -21,6 +21,7 @@ class Loaded(Record):
     name: str | None
     file: str | None
     steps: tuple[Step, ...]  # as read back, to tell when someone has keyed in another
+    unit: Unit
     ramps_in: bool
 
 

@@ -100,7 +100,13 @@ def _program(library: Library, loop: Loop, text: str) -> Order:
 
 def _control(loop: Loop, text: str) -> Order:
     orders = {
-        "start": Order(programs.start, PROGRAM_STATE + PROGRAM_OPTIONS, lengthy=True, in_degrees=True, revives=True),
+        "start": Order(
+            programs.start,
+            (*PROGRAM_STATE, *PROGRAM_OPTIONS, "direction", "manual"),
+            lengthy=True,
+            in_degrees=True,
+            revives=True,
+        ),
         "hold": Order(partial(programs.switch, order="hold", state="held"), PROGRAM_STATE),
         "resume": Order(partial(programs.switch, order="resume", state="running"), PROGRAM_STATE),
         "stop": _off(loop),

@@ -4,7 +4,7 @@ from bridge.bus.jobs import Steps
 from bridge.control.commands import Done, Refused
 from bridge.control.loop import Loop
 from bridge.control.memory import Parked
-from bridge.control.values import within
+from bridge.control.values import shown, within
 from bridge.control.writer import Writer
 from bridge.quantities import Quantity
 
@@ -38,16 +38,28 @@ def park(writer: Writer) -> Steps[bool]:
         return loop.memory.retry()
     saved = keep(loop, {key: value for key in moving if (value := model.number(key)) is not None}, at=place)
     for key in moving:
-        before = model[key]
-
-        def cold_enough(key: str = key, before: object = before) -> bool:
-            """The controller may stop short of the place, at a limit that its manual does not give."""
-            found = model.number(key)
-            return loop.direction == "heat" and found is not None and found != before and loop.is_cold(found)
-
-        yield from writer.set(key, place, cold_enough)
+        try:
+            yield from _park_one(writer, key, place)
+        except Refused:
+            # Its limits or its sensor may have been changed on the keypad since they were polled.
+            form = model.form(key)
+            yield from writer.reread([form.above or "", form.below or "", "sensor_type"])
+            if loop.parking_place() == place:
+                raise
+            yield from _park_one(writer, key, place := loop.parking_place())
         saved = keep(loop, {}, at=model.number(key))
     return saved
+
+
+def _park_one(writer: Writer, key: str, place: float) -> Steps[None]:
+    loop, before = writer.loop, writer.model[key]
+
+    def cold_enough() -> bool:
+        """The controller may stop short of the place, at a limit that its manual does not give."""
+        found = writer.model.number(key)
+        return loop.direction == "heat" and found is not None and found != before and loop.is_cold(found)
+
+    return writer.set(key, place, cold_enough)
 
 
 def keep(loop: Loop, setpoints: dict[str, float], at: float | None = None) -> bool:
@@ -72,12 +84,15 @@ def turn_on(writer: Writer, mode: str) -> Steps[Done]:
         raise Refused("not_allowed", loop.reversed)
     if loop.in_program and direction != loop.direction:
         raise Refused("not_allowed", "A program is running: stop it before changing direction")
-    if loop.is_parked("setpoint") and not loop.in_program and loop.kept("setpoint") is None:
-        raise Refused("not_allowed", "No setpoint is kept for this loop: send a setpoint, then turn it on")
+    parked = [] if loop.in_program else [key for key in writer.model.setpoints if loop.is_parked(key)]
+    for key in parked:
+        # A second setpoint may stay parked, unless reversing would make its cold end the hot one.
+        if loop.kept(key) is None and (key == "setpoint" or direction != loop.direction):
+            raise Refused("not_allowed", f"No {key} is kept for this loop: send a {key}, then turn it on")
     setpoint, form = loop.setpoint(), loop.range_of("setpoint")
     if loop.mode == "off" and direction == "heat" and setpoint is not None and setpoint > form.high:
-        within(form, Quantity(setpoint), loop.unit, "The setpoint")
-    parked = [] if loop.in_program else [key for key in writer.model.setpoints if loop.is_parked(key)]
+        limit = f"the allowed range is {form.low:g} to {shown(form, form.high)}"
+        raise Refused("out_of_range", f"The setpoint {shown(form, setpoint)} is out of range: {limit}")
     restored = {
         key: within(loop.range_of(key), Quantity(kept), loop.unit, f"The kept {loop.parameter(key).name.lower()}")
         for key in reversed(parked)  # the main one last: once it is back, a second `heat` would find nothing to do

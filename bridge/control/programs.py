@@ -20,16 +20,23 @@ def sequencer_of(loop: Loop) -> Sequencer:
     return loop.model.sequencer
 
 
-def stored_program(loop: Loop) -> Stored | None:
-    """What the controller holds. It bears a name only while it is still the program that we put there."""
+def recall_layout(loop: Loop, as_loaded: bool = False) -> Sequencer:
+    """Tell the sequencer what only the bridge remembers."""
     sequencer, memory = sequencer_of(loop), loop.memory.value
-    if loaded := memory.program:
-        sequencer.layout = Layout(memory.program_points, loaded.ramps_in)
-        stored = sequencer.stored()
-        if stored and stored.program.steps == loaded.steps:
-            return stored._replace(program=replace(stored.program, name=loaded.name))
-    sequencer.layout = Layout(memory.program_points)
-    return sequencer.stored()
+    sequencer.layout = Layout(memory.program_points, bool(as_loaded and memory.program and memory.program.ramps_in))
+    return sequencer
+
+
+def loaded_program(loop: Loop) -> Loaded | None:
+    """The program that the bridge stored, for as long as the controller still holds just that."""
+    loaded, stored = loop.memory.value.program, recall_layout(loop, as_loaded=True).stored()
+    return loaded if loaded and stored and stored.program.steps == loaded.steps else None
+
+
+def stored_program(loop: Loop) -> Stored | None:
+    loaded = loaded_program(loop) if loop.memory.value.program else None
+    stored = recall_layout(loop, as_loaded=loaded is not None).stored()
+    return stored._replace(program=replace(stored.program, name=loaded.name)) if stored and loaded else stored
 
 
 def load(writer: Writer, program: Program, file: str | None) -> Steps[Done]:
@@ -78,7 +85,9 @@ def _load(writer: Writer, program: Program, file: str | None, remarks: list[str]
         stored = sequencer.stored()
         if stored is None:
             raise Refused("rejected", "The controller would not tell its program")
-        loaded = Loaded(name=program.name, file=file, steps=stored.program.steps, ramps_in=layout.ramps_in)
+        loaded = Loaded(
+            name=program.name, file=file, steps=stored.program.steps, unit=program.unit, ramps_in=layout.ramps_in
+        )
         loop.memory.update(loading=False, program=loaded, program_points=layout.points)
     finally:
         loop.upload_percent = None
@@ -96,30 +105,34 @@ def _transfer(writer: Writer, sequencer: Sequencer, program: Program) -> Steps[L
         if held.get(register) in (raw, None) and register not in writer.fresh:
             yield from writer.read(register)
     differing = [register for register, raw in image.items() if held.get(register) != raw and register != gate]
+    yield from _still_idle(writer)
     if len(differing) + (held.get(gate) != image[gate]) > 1:  # a single write cannot be cut in half
         yield from writer.put(gate, 0)
     for n, register in enumerate(differing):
         loop.upload_percent = 30 + 70 * n // len(differing)
         yield from writer.put(register, image[register])
-    # Someone may have pressed run meanwhile, and an open gate would then start the program.
-    yield from writer.reread(["run_state"])
-    if sequencer.active:
-        raise Refused("rejected", "The program was started on the keypad during the upload: stop it, and load again")
-    yield from writer.put(gate, _image(sequencer, program)[0][gate])
+    yield from _still_idle(writer)
+    image, layout = _image(sequencer, program)  # what opens a Yudian's gate depends on whether it is stopped now
+    yield from writer.put(gate, image[gate])
     return layout
+
+
+def _still_idle(writer: Writer) -> Steps[None]:
+    yield from writer.reread(["run_state"])
+    if writer.loop.in_program:
+        raise Refused("not_allowed", "A program was started on the keypad during the upload: stop it, and load again")
 
 
 def start(writer: Writer) -> Steps[Done]:
     loop, model = writer.loop, writer.model
-    objections = {
-        "A program is running already": sequencer_of(loop).active,
-        "The last upload was cut short: load the program again": loop.memory.value.loading,
-        "Manual control is on: switch it off first": model["manual"],
-        "There is no valid temperature to start from: check the sensor": model.reading()[0] is None,
-        loop.reversed: loop.reversed,
-    }
-    if objection := next((reason for reason, holds in objections.items() if holds), None):
-        raise Refused("not_allowed", objection)
+    if sequencer_of(loop).active:
+        raise Refused("not_allowed", "A program is running already")
+    if loop.memory.value.loading:
+        raise Refused("not_allowed", "The last upload was cut short: load the program again")
+    if model["manual"]:
+        raise Refused("not_allowed", "Manual control is on: switch it off first")
+    if trouble := model.reading()[1] or loop.reversed:
+        raise Refused("not_allowed", trouble)
     if model.parks:
         loop.parking_place()  # what could not be stopped is not started
     return _start(writer)
@@ -128,7 +141,7 @@ def start(writer: Writer) -> Steps[Done]:
 def _start(writer: Writer) -> Steps[Done]:
     loop, model, sequencer = writer.loop, writer.model, sequencer_of(writer.loop)
     # It may have been keyed in since it was last read, and each register read can reveal another.
-    stored_program(loop)
+    recall_layout(loop)
     while unread := [r for r in sequencer.registers(times=False) if r not in writer.fresh] or [
         r for r in sequencer.registers() if r not in model.raw
     ]:
@@ -136,7 +149,12 @@ def _start(writer: Writer) -> Steps[Done]:
     stored = stored_program(loop)
     if stored is None or not stored.program.steps:
         raise Refused("not_allowed", "The controller holds no program: load one first")
+    if (loaded := loaded_program(loop)) and loaded.unit != loop.unit:
+        raise Refused(
+            "not_allowed", f"The program was loaded in °{loaded.unit}, and the unit has changed: load it again"
+        )
     _checked(loop, [Quantity(temperature) for temperature in stored.temperatures])
+    recall_layout(loop, as_loaded=loaded is not None)
 
     if model.parks:
         # Whatever the controller falls back to when the program ends, it is then cold.

@@ -32,10 +32,19 @@ class Task:
     def sent(self) -> bool:
         return self.wrote or (self.begun and self.order.lengthy)
 
-    def note_exchange(self, now: float) -> None:
+    def note_exchange(self, outcome: Outcome, now: float) -> None:
+        writing = self.job is not None and self.job.raw is not None
         self.begun, self.turn_at = True, now if self.order.lengthy else 0
-        self.verifying = self.job is not None and self.job.raw is not None
-        self.wrote |= self.verifying
+        self.verifying = writing or (self.verifying and not isinstance(outcome, dict))
+
+    def outdates(self, old: "Task") -> bool:
+        if old.loop is not self.loop or old.sent:
+            return False
+        if self.urgent:
+            # An off that is repeated faster than it can be done must not keep starting anew.
+            return old.command.key in SWITCHING and not (old.urgent and old.steps)
+        is_restart = old.urgent and self.command.key == "program_control"  # which needs both its stop and its start
+        return old.command.key == self.command.key and not is_restart
 
     def rewind(self) -> None:
         if self.steps:
@@ -55,12 +64,14 @@ class CommandQueue:
 
     def add(self, task: Task) -> None:
         """Raises Refused, rather than let a command that cannot work push out one that can."""
-        keys = SWITCHING if task.urgent else (task.command.key,)
-        outdated = [t for t in self._tasks if t.loop is task.loop and t.command.key in keys and not t.sent]
-        if task.command.key == "program_control" and not task.urgent:
-            outdated = [t for t in outdated if not t.urgent]  # stop and then start is a restart, which needs both
+        outdated = [old for old in self._tasks if task.outdates(old)]
         if outdated and task.loop.model.ready and not task.loop.model.write_ban():
-            task.order.plan(Writer(task.loop)).close()
+            try:
+                task.order.plan(Writer(task.loop)).close()
+            except Refused as refusal:
+                # What bars a parameter for now bars its older value too, and a command ahead may lift it.
+                if refusal.error != "not_allowed" or task.command.key in SWITCHING:
+                    raise
         for old in outdated:
             self._end(old, Refused("superseded", f"A newer {task.command.key} command took its place"))
         self._tasks.append(task)
@@ -81,7 +92,11 @@ class CommandQueue:
         task = self.current
         if task is None or task.job is None:
             return None
-        rank = Rank.URGENT if task.verifying and task.order.rank <= Rank.COMMAND else task.order.rank
+        rank = task.order.rank
+        if task.verifying and rank == Rank.COMMAND:
+            rank = Rank.URGENT
+        elif task.urgent and not task.wrote and task.loop.mode == "off":
+            rank = Rank.COMMAND  # it only checks, so repeating it must not starve the polls
         return Bid(rank, max(task.command.received, task.turn_at), task.job)
 
     def resume(self, task: Task, outcome: Outcome) -> None:
@@ -110,14 +125,14 @@ class CommandQueue:
             self._end(task, refusal)
 
     def _let_urgent_ahead(self) -> None:
-        first = self.current
-        urgent = [task for task in self._tasks if task.urgent]
-        if first is None or not urgent or first.verifying:
+        stopping = [task.loop for task in self._tasks if task.urgent]
+        if not stopping or self._tasks[0].verifying:
             return
-        if not first.urgent and first.sent and first.loop in [task.loop for task in urgent]:
-            self._cut_short(first, Refused("superseded", "Off took its place"))
-        elif not first.urgent and not first.sent:
-            first.rewind()
+        for task in [task for task in self._tasks if not task.urgent]:
+            if not task.sent:
+                task.rewind()
+            elif task.loop in stopping:
+                self._cut_short(task, Refused("superseded", "Off took its place"))
         self._tasks.sort(key=lambda task: not task.urgent)
 
     def _cut_short(self, task: Task, refusal: Refused) -> None:

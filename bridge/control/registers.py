@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bridge.bus.line import Exchange
-from bridge.bus.polls import Polls
+from bridge.bus.polls import PROMISES, Polls
 from bridge.models.dialect import Readings
 from bridge.models.forms import Degrees
 from bridge.models.model import Model
@@ -56,11 +56,11 @@ class Registers:
         self._plan(now)
         self._doubt_scale()
 
-    def absorb(self, readings: Readings, exchange: Exchange, commanded: int | None) -> Changes:
-        """Take in a reply. A setpoint that was read for a command is expected to move."""
+    def absorb(self, readings: Readings, exchange: Exchange, read_back: int | None) -> Changes:
+        """Take in a reply. A setpoint that is read back after a write is expected to have moved."""
         raw, lead, now = self._raw, self._models[0], exchange.ended
         changed = {register for register, value in readings.items() if register not in raw or raw[register] != value}
-        jumped = bool(changed) and any(self._jumps(model, readings, commanded) for model in self._models)
+        jumped = bool(changed) and any(self._jumps(model, readings, read_back) for model in self._models)
         scale, was_in_doubt = (lead.unit, lead.decimals), self.in_doubt
         for register in readings:
             self._polls.done(register, exchange.started)
@@ -101,6 +101,7 @@ class Registers:
         paces: dict[int, Pace] = {}
         for model in self._models:
             if sequencer := model.sequencer:
+                self._drop_stale(sequencer.registers(), now)
                 paces |= dict.fromkeys(sequencer.registers(), Pace.SETTING if sequencer.active else Pace.PROGRAM)
             for row in model.parameters.values():
                 pace = model.pace(row)
@@ -110,6 +111,12 @@ class Registers:
         self._doubted &= paces.keys()
         self._unconfirmed &= paces.keys()
         self._polls.hurry(r for model in self._models for r in model.essentials if r not in self._raw)
+
+    def _drop_stale(self, program: Sequence[int], now: float) -> None:
+        """A program that has grown again reaches registers that have not been polled since it shrank."""
+        for register in program:
+            if register not in self._polls and now - self._read_at.get(register, now) > PROMISES[Pace.PROGRAM].age:
+                self._raw.pop(register, None)
 
     def _forget(self, registers: Sequence[int], now: float) -> None:
         for register in registers:
@@ -124,11 +131,11 @@ class Registers:
         self._unconfirmed = set(temperatures)
         self._polls.hurry([r for r in temperatures if r not in self._raw] + self._scale(), first=True)
 
-    def _jumps(self, model: Model, readings: Readings, commanded: int | None) -> bool:
+    def _jumps(self, model: Model, readings: Readings, read_back: int | None) -> bool:
         for key in ("temperature", "active_setpoint", *model.setpoints):
             row = model.parameters.get(key)
             value = readings.get(row.register) if row else None
-            if row is None or value is None or (row.register == commanded and key != "temperature"):
+            if row is None or value is None or (row.register == read_back and key != "temperature"):
                 continue
             setpoints = (readings.get(r, self._raw.get(r)) for r in model.registers_of(model.setpoints))
             if key == "active_setpoint" and value in setpoints:

@@ -105,7 +105,8 @@ class Roster:
                 log.warning(
                     "%s: no controller answers at %d baud. Check power, the A and B wires, and each one's address "
                     "and baud rate; the scan goes on",
-                    *(self._own.port, self._own.baud),
+                    self._own.port,
+                    self._own.baud,
                 )
             if not self.controllers:
                 self.scan(SCAN_AGAIN)
@@ -120,7 +121,8 @@ class Roster:
 
     def _detect(self, entry: ControllerSettings, again: bool = False) -> None:
         steps = identify(entry.address, candidates(self._own.wire, protocol=entry.protocol))
-        self._undetected[Errand(entry.address, steps, self._clock.now() + again * DETECT_AGAIN, again)] = entry
+        due = self._clock.now() + (DETECT_AGAIN if again else 0)
+        self._undetected[Errand(entry.address, steps, due, missing=again)] = entry
 
     def _detected(self, entry: ControllerSettings, errand: Errand[Finding]) -> None:
         finding = errand.result

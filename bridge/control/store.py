@@ -66,7 +66,8 @@ class Store(Generic[R]):
             if not self._unsaved:
                 log.warning(
                     "%s cannot be saved (%s), so a restart would lose it: make room in state_dir, or make it writable",
-                    *(self._file, error.strerror),
+                    self._file,
+                    error.strerror,
                 )
             self._unsaved = True
         else:

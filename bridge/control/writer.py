@@ -51,6 +51,8 @@ class Writer:
         shares_register = row.form.mask is not None
         if model[key] in (value, None) or shares_register:
             yield from self.refresh([key])
+        if key not in model.parameters:  # that read has shown it
+            raise Refused("not_allowed", f"The {model.name} has no {key}")
         if model[key] == value:
             return
         raw = row.form.encode(value, model.raw.get(row.register) or 0)

@@ -64,6 +64,9 @@ class Model:
         rows = {row.key: self.on_channel(row, channel) for row in self.table}
         moved = corrected(rows, overrides, self.protected, self.last_register)
         self.displaced = displaced(rows, moved)
+        for key in self.displaced:
+            if key in ("temperature", "identity", *self.setpoints) or key.startswith("program_"):
+                raise ValueError(f"another parameter is moved onto the register of {key}: give {key} its register too")
         self.rows = {key: row for key, row in moved.items() if key not in self.displaced}
         given = {(override.key, override.field): int(override.value) for override in overrides}
         self.decimals_given = given.get(("temperature", "decimals"))
@@ -217,17 +220,25 @@ class Model:
         )
 
     def write_ban(self) -> str | None:
-        """Why nothing at all may be written."""
-        for key, row in self.displaced.items():
-            if row.needs or row.traits & (SCALE | BASIS):
-                return f"An override puts another parameter on the register of {key}: give {key} its register too"
-        if doubt := self.mismatch():
-            return doubt
+        """Why nothing may be written."""
+        if ban := self.map_ban():
+            return ban
         for row in self.parameters.values():
             unknown = self[row.key] is None or (row.key == "direction" and self.strange(row.key))
             if unknown and row.traits & (SCALE | BASIS):
                 return f"The controller gives no valid {row.symbol} ({row.name.lower()}), so no write is safe"
         return None
+
+    def map_ban(self) -> str | None:
+        """Why it is in doubt which register is which."""
+        for key, row in self.displaced.items():
+            if row.traits & (SCALE | BASIS):
+                return f"An override puts another parameter on the register of {key}: give {key} its register too"
+        return self.mismatch()
+
+    def off_ban(self) -> str | None:
+        """A real stop needs to know nothing but its register."""
+        return self.write_ban() if self.parks else self.map_ban()
 
     def ban_on(self, key: str, value: Value | None = None) -> str | None:
         """Why one parameter may not be written just now, or not be given this value."""
@@ -251,7 +262,8 @@ class Model:
 
     def off_settings(self) -> list[Setting]:
         """What off sets, in order, once the setpoints are parked."""
-        return [("autotune", False)]
+        withheld = None in (self.raw.get(register, 0) for register in self.registers_of(["autotune"]))
+        return [("autotune", False)] if "autotune" in self.parameters and not withheld else []
 
     def on_settings(self) -> list[Setting]:
         """What returns the controller to plain setpoint control."""

@@ -172,10 +172,10 @@ class Yudian(Model):
             return f"The {self.name} is no temperature controller, so it is not polled"
         return None
 
-    def write_ban(self) -> str | None:
+    def map_ban(self) -> str | None:
         if self.variant.keys is READING:
             return f"Yudian model code {self['identity']} has no known register map, so it is only a thermometer"
-        return super().write_ban()
+        return super().map_ban()
 
     def ban_on(self, key: str, value: Value | None = None) -> str | None:
         if key == "control_mode" and str(value).startswith("Retransmit"):

@@ -37,7 +37,9 @@ class PointSequencer(Sequencer):
     @property
     def state(self) -> ProgramState | None:
         points = self.model["program_points"]
-        return None if points is None else super().state if points else "idle"
+        if points is None:
+            return None
+        return super().state if points else "idle"
 
     @property
     def gate(self) -> int:

@@ -207,6 +207,8 @@ def controllers(*entries):
         ("port: COM3\nmqtt: {ca_file: nowhere.pem}", "there is no file"),
         ("port: modbus-tcp://gateway\ncontrollers: [{address: 1, model: AI-518}]", "cannot carry AIBUS"),
         (controllers("{address: 0, model: syl-2381}"), "addresses 1 to 64"),
+        (controllers("{address: 200, protocol: aibus}"), "no controller that speaks aibus"),
+        (controllers("{address: 1, model: sdu, overrides: [output.register=0x1C]}"), "register of temperature"),
         (controllers("{address: 1.5}"), "valid integer"),
         (controllers("{address: 1, id: bridge}"), "bridge's own id"),
         (controllers("{address: 1, id: a/b}"), "such as a_b"),

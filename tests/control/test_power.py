@@ -99,10 +99,11 @@ def test_off_outlasts_a_change_of_unit_and_the_kept_setpoint_converts(rig_for):
 def test_set_up_that_would_lift_a_parked_setpoint_is_refused(rig_for):
     device = Syl53x2p(1)
     device["CF"], device["PuL"] = 1, 320
+    device.kettle.temperature, device.kettle.frozen = 8, True
     rig = rig_for(device, settle=6, access="full")
     rig.do("mode", "off")
-    lifting = [("unit", "C"), ("limit_low", 60), ("output_low", 50)]
-    assert [rig.command(*command)["error"] for command in lifting] == ["not_allowed"] * 3
+    lifting = [("unit", "C"), ("limit_low", 60), ("output_low", 50), ("offset", -20)]
+    assert [rig.command(*command)["error"] for command in lifting] == ["not_allowed"] * 4
 
 
 def test_a_shared_setting_may_not_turn_on_another_channel(tmp_path):
@@ -269,3 +270,40 @@ def test_a_kill_at_any_point_of_off_or_on_loses_no_setpoint(family, rig_for, mod
         if finished:
             break
     assert exchanges >= 3
+
+
+def test_off_right_after_a_change_of_unit_keeps_the_setpoint_in_the_new_one(rig_for):
+    rig = rig_for(FAMILIES["syl-53x2p"](), settle=20, poll_interval=30)
+    rig.device["CF"], rig.device["SP"] = 1, 1490
+    rig.do("mode", "off")
+    rig.do("mode", "heat")
+    assert rig.device["SP"] == 1490
+
+
+def test_off_follows_a_low_limit_that_was_just_raised_on_the_keypad(rig_for):
+    device = Syl53x2p(1)
+    device["PuL"] = -500
+    rig = rig_for(device, settle=10)
+    device["PuL"] = 0
+    rig.do("mode", "off")
+    assert (device["SP"], rig.state()["setpoint"]) == (0, 65)
+
+
+def test_a_loop_is_not_reversed_while_a_setpoint_with_no_kept_value_is_parked(rig_for):
+    device = FAMILIES["sanup-sdu"]()
+    device["CACT"] = 1
+    rig = rig_for(device, settle=5, drives="both")
+    rig.do("mode", "off")
+    next((rig.folder / "state").iterdir()).unlink()
+    rig.restart()
+    rig.do("setpoint", 60)
+    assert "send a setpoint_2" in rig.command("mode", "heat")["message"]
+
+
+def test_a_yudians_stop_needs_no_limits(rig_for):
+    device = Yudian(1)
+    device.registers[0x1E] = 32767
+    rig = rig_for(device, settle=5)
+    assert rig.command("setpoint", 50)["error"] == "not_allowed"
+    rig.do("mode", "off")
+    assert device.target() is None

@@ -111,3 +111,34 @@ def test_a_stopping_bridge_answers_what_it_had_taken(rig_for):
     assert outcomes(rig) == [("setpoint", "offline")]
     assert not rig.online()
     assert rig.written() == []
+
+
+def test_a_command_that_two_offs_overtake_does_not_resume_after_its_own(tmp_path):
+    device = Skx400s(1)
+    device["col1"] = 1
+    rig = Rig(tmp_path, [device], [entry_for(device, channel=None, drives="both")]).run(15)
+    rig.do("mode", "off", "pid_1")
+    since = rig.now
+    rig.send("mode", "heat", "pid_1")
+    rig.until(lambda: rig.written(since))
+    rig.send("mode", "off", "pid_2")
+    rig.run(0.4).send("mode", "off", "pid_1")
+    rig.run(15)
+    assert (device.power(0), rig.state("pid_1")["mode"], rig.state("pid_1")["setpoint"]) == (0, "off", 65)
+
+
+def test_off_that_is_repeated_turns_off_and_leaves_the_polls_their_turn(rig_for):
+    rig = rig_for(Syl53x2p(1), settle=10)
+    start = rig.now
+    for _ in range(100):
+        rig.send("mode", "off")
+        rig.run(0.2)
+    assert rig.device.writes[0][0] - start < 1.5
+    assert max(b - a for a, b in pairwise([*rig.reads(rig.device, 0x1001, since=start - 1), rig.now])) < 3.5
+
+
+def test_the_newest_value_wins_when_a_command_ahead_of_it_makes_it_possible(rig_for):
+    rig = rig_for(Syl2381(1), settle=3, access="full")
+    for command in [("manual", "on"), ("manual_output", 90), ("manual_output", 10)]:
+        rig.send(*command)
+    assert round(rig.run(2).device.power(), 2) == 0.1

@@ -28,7 +28,7 @@ def test_format_1_opens_whole(tmp_path, rig_for):
     (tmp_path / FILE).write_text("""{"format": 1,
         "parked": {"setpoints": {"setpoint": 152.0}, "unit": "F", "decimals": 1, "direction": "heat", "at": -100.0},
         "chosen": null, "program_points": 2, "loading": false,
-        "program": {"name": "Mash", "file": "mash.yaml", "ramps_in": false,
+        "program": {"name": "Mash", "file": "mash.yaml", "unit": "C", "ramps_in": false,
                     "steps": [{"temperature": 66.0, "ramp_minutes": 0.0, "soak_minutes": 60.0}]}}""")
     device = Syl2381(1)
     device["SV"] = -100.0

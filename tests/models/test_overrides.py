@@ -37,10 +37,16 @@ def test_a_register_moves_the_write_as_well_as_the_read(rig_for):
     assert rig.written() == [(3, 15)]
 
 
-def test_nothing_is_written_while_a_move_leaves_another_parameter_without_its_register(rig_for):
+def test_a_parameter_that_a_move_leaves_without_its_register_is_left_out(rig_for):
     rig = rig_for(SanupSdu(1), overrides=["integral.register=3"])
     assert "derivative" not in rig.settings()
-    assert "give derivative its register too" in rig.command("setpoint", 50)["message"]
+    assert rig.command("derivative", 50)["error"] == "invalid"
+    assert rig.written() == []
+
+
+def test_nothing_is_written_if_commands_depend_on_that_parameter(rig_for):
+    rig = rig_for(SanupSdu(1), overrides=["output.register=0x15"])
+    assert "give direction its register too" in rig.command("setpoint", 50)["message"]
     assert rig.written() == []
 
 

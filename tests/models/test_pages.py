@@ -24,8 +24,9 @@ def test_a_familys_page_has_its_present_table(family):
 def test_every_override_on_a_familys_page_changes_its_model(family):
     texts = re.findall(r"\w+\.(?:scale|decimals|register)=[\w.]+", page_of(family.key).read_text("utf-8"))
     assert texts
-    for text in texts:
-        assert family({}, overrides=[Override.parse(text)]).rows != family({}).rows, text
+    rows = family({}).rows
+    for override in map(Override.parse, texts):
+        assert override.applied_to(rows[override.key]) != rows[override.key], override
 
 
 class Tc1(Device):

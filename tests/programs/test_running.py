@@ -255,6 +255,29 @@ def test_an_upload_that_was_cut_short_cannot_be_started(rig, cut, stopped):
             break
 
 
+def test_a_program_is_not_run_in_another_unit_than_it_was_loaded_in(rig):
+    unit = "CF" if isinstance(rig.device, Syl53x2p) else "Fru"
+    rig.do("program", text(MASH))
+    rig.device[unit] = 1
+    assert "unit has changed" in rig.run(10).command("program_control", "start")["message"]
+
+    since = rig.now
+    rig.send("program", text([(70 + n, 1, 5) for n in range(5)], unit="F"))
+    rig.until(lambda: len(rig.written(since)) > 2)
+    rig.device[unit] = 0
+    assert rig.command("program_control", "start")["error"] in ("not_allowed", "expired")
+    assert [result["error"] for result in rig.results["pid"] if result["key"] == "program"] == [None, "rejected"]
+
+
+def test_a_program_started_on_the_keypad_is_not_written_over(rig_for):
+    device = made("syl-53x2p")
+    key_in(device, MASH)
+    rig = rig_for(device, settle=10)
+    rig.send("program", text(FIVE_STEPS))
+    rig.run(2).device["RUN"] = 3
+    assert rig.run(30).written() == []
+
+
 def test_a_waiting_start_does_not_undo_a_later_off(rig):
     rig.do("program", text(MASH))
     rig.send("program_control", "start")
