@@ -52,7 +52,9 @@ class Bus:
             self._clock.sleep(min(turn - now, LONGEST_SLEEP))
 
     def _exchange(self, turn: Turn) -> None:
-        station, job = turn
+        station, job, start = turn
+        while (wait := start - self._clock.now()) > 0:
+            self._clock.sleep(wait)
         if self.line.discard_input():
             # Let the talker finish, but never wait it out: noise can go on for ever.
             self._clock.sleep(self.pacer.frame_gap)

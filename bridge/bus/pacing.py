@@ -39,10 +39,6 @@ class Pacer:
         self._quiet_from = -math.inf
         self._peers: defaultdict[int, _Peer] = defaultdict(_Peer)
 
-    @property
-    def line_free_at(self) -> float:
-        return self._quiet_from + self.frame_gap
-
     def free_at(self, address: int) -> float:
         """When the controller itself is ready."""
         return self._peers[address].free_at
@@ -52,7 +48,7 @@ class Pacer:
         peer = self._peers[address]
         on_trial = self.pacing == "auto" and peer.just_ignored and peer.answered < CONVINCING
         needs_quiet = job.dialect.gap and (self.pacing == "bus" or job.probing or on_trial)
-        return self._quiet_from + job.dialect.gap + MARGIN if needs_quiet else self.line_free_at
+        return self._quiet_from + (job.dialect.gap + MARGIN if needs_quiet else self.frame_gap)
 
     def record(self, address: int, job: Job, exchange: Exchange) -> None:
         peer, gap = self._peers[address], job.dialect.gap

@@ -42,6 +42,7 @@ class Station(Protocol):
 class Turn(NamedTuple):
     station: Station
     job: Job
+    start: float
 
 
 class Scheduler:
@@ -50,16 +51,14 @@ class Scheduler:
         self._promised: Station | None = None
 
     def next_turn(self, stations: Sequence[Station], now: float) -> Turn | float:
-        """The exchange to make now, or else when to ask again."""
-        if now < self._pacer.line_free_at:
-            return self._pacer.line_free_at
+        """The exchange to make next, or else when to ask again."""
         wake = math.inf
         best: tuple[tuple[bool, Rank, float], Station, Bid] | None = None
         for station in stations:
             free_at = self._pacer.free_at(station.address)
             bid = station.bid(now) if free_at <= now + LOOK_AHEAD else None
             if bid is None:
-                wake = min(wake, free_at - LOOK_AHEAD if free_at > now + LOOK_AHEAD else math.inf)
+                wake = min(wake, free_at if free_at > now else math.inf)
             elif bid.due > now or (free_at > now and bid.rank > Rank.COMMAND):
                 wake = min(wake, max(bid.due, free_at))
             else:
@@ -73,8 +72,8 @@ class Scheduler:
             return wake
         _, station, bid = best
         start = max(self._pacer.free_at(station.address), self._pacer.quiet_at(station.address, bid.job))
-        if start <= now:
-            return Turn(station, bid.job)
+        if start <= now + self._pacer.frame_gap:  # too short a wait to be worth choosing again after it
+            return Turn(station, bid.job, start)
         self._promised = station if bid.job.dialect.gap else None
         return start
 

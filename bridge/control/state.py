@@ -4,7 +4,6 @@ from typing import Any
 
 from bridge.control.loop import Loop
 from bridge.control.programs import stored_program
-from bridge.models.parameter import STATE
 
 SHARED = ("unit", "temperature", "setpoint", "active_setpoint", "output", "mode", "action", "alarm_1", "problem")
 PROGRESS = ("program_state", "program_step", "program_step_minutes")
@@ -12,8 +11,7 @@ PROGRESS = ("program_state", "program_step", "program_step_minutes")
 
 def blank_state(loop: Loop) -> dict[str, Any]:
     model = loop.model
-    own = [key for key, row in model.parameters.items() if STATE in row.traits]
-    return dict.fromkeys([*SHARED, *own, *(PROGRESS if model.sequencer else ())])
+    return dict.fromkeys([*SHARED, *model.state_keys, *(PROGRESS if model.sequencer else ())])
 
 
 def state_of(loop: Loop) -> dict[str, Any]:
@@ -33,7 +31,7 @@ def state_of(loop: Loop) -> dict[str, Any]:
 
 def settings_of(loop: Loop) -> dict[str, Any]:
     model = loop.model
-    keys = [key for key, row in model.parameters.items() if STATE not in row.traits]
+    keys = [key for key in model.parameters if key not in model.state_keys]
     if model.mismatch():
         return dict.fromkeys(keys) | ({"identity": model["identity"]} if "identity" in keys else {})
     return {key: loop.setpoint(key) if key in model.setpoints else model[key] for key in keys}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 Raw = int | float  # a register's content: a signed word, or a float where the family has them
 Value = bool | int | float | str
@@ -27,17 +28,18 @@ class Number:
     least: float = 0  # the smallest value above zero, where zero itself means off
     floating: bool = False  # the register holds the number itself, not a count of steps
 
-    @property
+    @cached_property
     def step(self) -> float:
         return (1 if self.floating else self.scale) / 10.0 ** (self.decimals or 0)
 
-    @property
+    @cached_property
     def factor(self) -> float:
         """The value of a raw 1."""
         return self.scale if self.floating else self.step
 
     def decode(self, raw: Raw) -> float:
-        return self.rounded(_field(raw, self.mask) * self.factor)
+        count = _field(raw, self.mask)
+        return self.rounded(count * self.factor) if self.floating else self._times(int(count))
 
     def encode(self, value: Value, old: Raw) -> Raw:
         raw = float(value) / self.factor

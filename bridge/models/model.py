@@ -73,6 +73,7 @@ class Model:
         self.parameters: Table = {}
         self.scale_known = False
         self.essentials: list[int] = []
+        self.state_keys: list[str] = []
         self.shaping: frozenset[int] = frozenset()  # the registers that `resolve` looks at
         self.state_only: frozenset[int] = frozenset()  # those that bear on nothing but the state
         self.resolve()
@@ -95,15 +96,15 @@ class Model:
         forms = [row.form for row in self.parameters.values() if isinstance(row.form, Number)]
         bounds = self.registers_of(key for form in forms for key in (form.above, form.below))
         self.shaping = frozenset(self.essentials + bounds) - (set(self.registers(STATUS)) - set(self.registers(SCALE)))
-        settings = {row.register for row in self.parameters.values() if STATE not in row.traits}
+        self.state_keys = [key for key, row in self.parameters.items() if STATE in row.traits]
+        settings = {row.register for key, row in self.parameters.items() if key not in self.state_keys}
         self.state_only = frozenset(self.registers(STATE)) - settings - set(self.essentials)
 
     def __getitem__(self, key: str) -> Value | None:
         parameter = self.parameters.get(key)
-        raw = self.raw.get(parameter.register) if parameter else None
-        if parameter is None or raw is None or (isinstance(parameter.form, Degrees) and not self.scale_known):
+        if parameter is None or (raw := self.raw.get(parameter.register)) is None:
             return None
-        return parameter.form.decode(raw)
+        return parameter.form.decode(raw) if self.scale_known or not isinstance(parameter.form, Degrees) else None
 
     def number(self, key: str) -> float | None:
         value = self[key]
@@ -223,7 +224,7 @@ class Model:
         """Why nothing may be written."""
         if ban := self.map_ban():
             return ban
-        for row in self.parameters.values():
+        for row in (row for row in self.parameters.values() if row.register in self.essentials):
             unknown = self[row.key] is None or (row.key == "direction" and self.strange(row.key))
             if unknown and row.traits & (SCALE | BASIS):
                 return f"The controller gives no valid {row.symbol} ({row.name.lower()}), so no write is safe"
@@ -286,4 +287,9 @@ def _scaled(row: Parameter, unit: Unit | None, decimals: int | None) -> Paramete
 def as_difference(row: Parameter) -> Parameter:
     """An alarm level, for when its mode measures it from the setpoint."""
     assert isinstance(row.form, Number)
-    return replace(row, form=Difference(**vars(row.form)))
+    return replace(
+        row,
+        form=Difference(
+            row.form.low, row.form.high, decimals=row.form.decimals, scale=row.form.scale, floating=row.form.floating
+        ),
+    )
