@@ -16,7 +16,7 @@ class Promise(NamedTuple):
 
 
 PROMISES = {
-    Pace.STATUS: Promise(Rank.STATUS, 5, 0.66),
+    Pace.STATUS: Promise(Rank.STATUS, 5, 0.68),
     Pace.RUN_STATE: Promise(Rank.STATUS, 10, 0.8),
     Pace.SETTING: Promise(Rank.SETTING, 120, 0.88),
     Pace.PROGRAM: Promise(Rank.PROGRAM, 300, 1),
