@@ -70,7 +70,7 @@ def adjust(writer: Writer, key: str, wanted: Quantity | Value) -> Steps[Done]:
     if key not in model.parameters:
         raise Refused("not_allowed", f"The {model.name} has no {key}")
     row = model.parameters[key]
-    if loop.in_program and (key in FIXED_DURING_A_PROGRAM or SCALE in row.traits):
+    if loop.model.in_program and (key in FIXED_DURING_A_PROGRAM or SCALE in row.traits):
         raise Refused("not_allowed", f"A program is running: stop it before changing the {row.name.lower()}")
     value = within(loop.range_of(key), wanted, loop.unit, row.name) if isinstance(wanted, Quantity) else wanted
     if ban := model.ban_on(key, value):

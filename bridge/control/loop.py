@@ -54,10 +54,6 @@ class Loop:
         return "off" if parked or model.stopped else self.direction
 
     @property
-    def in_program(self) -> bool:
-        return self.model.sequencer is not None and self.model.sequencer.active
-
-    @property
     def reversed(self) -> str | None:
         """Says so if the controller is set to work against what it drives."""
         drives = self.settings.drives

@@ -82,9 +82,9 @@ def turn_on(writer: Writer, mode: str) -> Steps[Done]:
         raise Refused("not_allowed", message + "If it can do both, add `drives: both` to its config")
     if loop.reversed:
         raise Refused("not_allowed", loop.reversed)
-    if loop.in_program and direction != loop.direction:
+    if loop.model.in_program and direction != loop.direction:
         raise Refused("not_allowed", "A program is running: stop it before changing direction")
-    parked = [] if loop.in_program else [key for key in writer.model.setpoints if loop.is_parked(key)]
+    parked = [] if loop.model.in_program else [key for key in writer.model.setpoints if loop.is_parked(key)]
     for key in parked:
         # A second setpoint may stay parked, unless reversing would make its cold end the hot one.
         if loop.kept(key) is None and (key == "setpoint" or direction != loop.direction):
@@ -103,7 +103,7 @@ def turn_on(writer: Writer, mode: str) -> Steps[Done]:
 
 def _turn_on(writer: Writer, direction: str, restored: dict[str, float]) -> Steps[Done]:
     loop, model = writer.loop, writer.model
-    if not loop.in_program:
+    if not loop.model.in_program:
         if model.sequencer:
             loop.memory.update(program_points=model.sequencer.length)
         # Setpoints before direction: reversed while it is parked, a loop would go to full power.

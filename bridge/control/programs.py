@@ -119,7 +119,7 @@ def _transfer(writer: Writer, sequencer: Sequencer, program: Program) -> Steps[L
 
 def _still_idle(writer: Writer) -> Steps[None]:
     yield from writer.reread(["run_state"])
-    if writer.loop.in_program:
+    if writer.model.in_program:
         raise Refused("not_allowed", "A program was started on the keypad during the upload: stop it, and load again")
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from bridge.models.dialect import Dialect, Readings
@@ -142,6 +142,10 @@ class Model:
         return all(register in self.raw for register in self.essentials)
 
     @property
+    def in_program(self) -> bool:
+        return self.sequencer is not None and self.sequencer.active
+
+    @property
     def decimals(self) -> int | None:
         return self.wire_decimals() if self.decimals_given is None else self.decimals_given
 
@@ -203,7 +207,7 @@ class Model:
         if row.key == "temperature":
             return Pace.TEMPERATURE
         ends_by_itself = row.key == "autotune" and self["autotune"]
-        in_use = row.key in ("program_position", "program_time") and self.sequencer and self.sequencer.active
+        in_use = row.key in ("program_position", "program_time") and self.in_program
         return Pace.STATUS if STATUS in row.traits or ends_by_itself or in_use else Pace.SETTING
 
     def recognised(self, address: int, protocol: str) -> bool:
@@ -257,9 +261,7 @@ class Model:
     @property
     def overridden(self) -> bool:
         """Something other than the setpoint decides the output."""
-        return any(self[key] for key in ("manual", *self.keypad_overrides)) or (
-            self.sequencer is not None and self.sequencer.active
-        )
+        return self.in_program or any(self[key] for key in ("manual", *self.keypad_overrides))
 
     def off_settings(self) -> list[Setting]:
         """What off sets, in order, once the setpoints are parked."""
@@ -286,10 +288,4 @@ def _scaled(row: Parameter, unit: Unit | None, decimals: int | None) -> Paramete
 
 def as_difference(row: Parameter) -> Parameter:
     """An alarm level, for when its mode measures it from the setpoint."""
-    assert isinstance(row.form, Number)
-    return replace(
-        row,
-        form=Difference(
-            row.form.low, row.form.high, decimals=row.form.decimals, scale=row.form.scale, floating=row.form.floating
-        ),
-    )
+    return replace(row, form=Difference(**asdict(row.form)))

@@ -81,7 +81,7 @@ class Syl53x2p(SlowAuber):
 
     def pace(self, row: P) -> Pace:
         # Three requests a second leave no room for a fifth status register, and outside a program RUN seldom changes.
-        return Pace.RUN_STATE if row.key == "run_state" and not self.sequencer.active else super().pace(row)
+        return Pace.RUN_STATE if row.key == "run_state" and not self.in_program else super().pace(row)
 
     def mismatch(self) -> str | None:
         # An SKX-400-S answers the same requests, but keeps its unit (0 or 1) where this one has its cycle time.
