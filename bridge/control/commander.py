@@ -55,8 +55,7 @@ class Commander:
         if job.raw is not None:
             task.wrote = True  # also if this is the exchange after which the controller counts as gone
             self._count_write(task, now)
-            if task.order.revives:
-                self._registers.await_anew(task.loop.model.registers_of(["active_setpoint"]))
+            self._reporters[task.loop.id].paused |= task.order.revives
         return task
 
     def resume(self, task: Task, outcome: Outcome) -> None:
@@ -96,6 +95,9 @@ class Commander:
 
     def _finish(self, task: Task, result: Done | Refused) -> None:
         now = self._clock.now()
+        if task.wrote and task.order.revives:
+            self._reporters[task.loop.id].paused = False
+            self._registers.await_anew(task.loop.model.registers_of(["active_setpoint"]))
         if task.wrote:
             self._registers.review(task.loop.model.registers_of(FOLLOWERS), now)
         if isinstance(result, Done) or task.wrote or task.order.lengthy:
@@ -107,7 +109,9 @@ class Commander:
         """The state goes out first, so that whoever sees a result finds it confirmed."""
         while self._finished:
             task, result, latest = self._finished[0]
-            if now < latest and not self._registers.trusts(task.loop.model):
+            following = self._queue.current
+            overtaken = following is not None and following.writing  # soon it would no longer be true
+            if now < latest and not overtaken and not self._registers.trusts(task.loop.model):
                 return
             self._finished.popleft()
             self._reporters[task.loop.id].flush(now)

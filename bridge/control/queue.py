@@ -32,10 +32,13 @@ class Task:
     def sent(self) -> bool:
         return self.wrote or (self.begun and self.order.lengthy)
 
+    @property
+    def writing(self) -> bool:
+        return self.job is not None and self.job.raw is not None
+
     def note_exchange(self, outcome: Outcome, now: float) -> None:
-        writing = self.job is not None and self.job.raw is not None
         self.begun, self.turn_at = True, now if self.order.lengthy else 0
-        self.verifying = writing or (self.verifying and not isinstance(outcome, dict))
+        self.verifying = self.writing or (self.verifying and not isinstance(outcome, dict))
 
     def outdates(self, old: "Task") -> bool:
         if old.loop is not self.loop or old.sent:
@@ -105,8 +108,7 @@ class CommandQueue:
 
     def expire(self, now: float) -> None:
         for task in [task for task in self._tasks if now - task.command.received > LIFETIME]:
-            is_writing = task.job is not None and task.job.raw is not None
-            if not task.sent or (is_writing and task.order.rank == Rank.COMMAND and not task.order.lengthy):
+            if not task.sent or (task.writing and task.order.rank == Rank.COMMAND and not task.order.lengthy):
                 busy = self.current is not task and self._tasks[0].order.lengthy
                 reason = "the controller was busy with a program" if busy else "the controller was not ready"
                 self._cut_short(task, Refused("expired", f"Not done within {LIFETIME:g} s, as {reason}"))

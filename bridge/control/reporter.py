@@ -29,6 +29,7 @@ class Reporter:
         self._listener = site.listener
         self._clock = clock
         self.programs = ProgramWatch(loop, registers, site.listener)
+        self.paused = False  # half way through turning on, a loop would show as heating to its parked setpoint
         self._online = False
         self._description: Description | None = None
         self._sent: dict[str, Payload] = {}
@@ -82,7 +83,7 @@ class Reporter:
         if not trusted and self._registers.unsteady:
             problem = "The reading keeps jumping: check the sensor and its wiring"
             self._report_state(blank_state(loop) | {"problem": problem}, now)
-        if not trusted:
+        if not trusted or self.paused:
             return
         if self._description and not model.ready and model.unit not in (None, self._description.unit):
             # Entities still carry the old unit, and would show a new value under it.
