@@ -21,7 +21,6 @@ class Bus:
     def __init__(self, wire: Wire, pacing: Pacing, clock: Clock, opener: Opener = open_port) -> None:
         self.stations: list[Station] = []
         self.fault: str | None = None  # why the port is not open
-        self.stretch = 1.0
         self.line = Line(wire, clock, opener)
         self.pacer = Pacer(wire, pacing)
         self._clock = clock
@@ -99,12 +98,12 @@ class Bus:
 
     def _balance(self, now: float) -> None:
         self._balance_at = now + 1
-        self.stretch = self._scheduler.balance(self.stations)
-        if self.stretch > NOTICEABLE_STRETCH and not self._told_of_stretch:
+        stretch = self._scheduler.balance(self.stations)
+        if stretch > NOTICEABLE_STRETCH and not self._told_of_stretch:
             self._told_of_stretch = True
             log.warning(
                 "%s: more is asked than the line or a controller on it can carry, so polls slow down evenly, "
                 "to %.1f times their interval. A longer poll_interval or a second adapter makes room",
                 self.line.wire.port,
-                self.stretch,
+                stretch,
             )

@@ -52,7 +52,7 @@ class Commander:
         task = self._queue.current
         if task is None or task.job is not job:
             return None
-        if job.raw is not None:
+        if task.writing:
             task.wrote = True  # also if this is the exchange after which the controller counts as gone
             self._count_write(task, now)
             self._reporters[task.loop.id].paused |= task.order.revives

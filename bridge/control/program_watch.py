@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from bridge.control.loop import Loop
-from bridge.control.programs import loaded_program, stored_program
+from bridge.control.programs import stored_program
 from bridge.control.registers import Registers
 from bridge.control.site import Listener, Payload
 
@@ -51,10 +51,11 @@ class ProgramWatch:
         self._running, self._step = False, None
 
     def program(self) -> Payload | None:
-        stored = stored_program(self._loop) if self._loop.model.sequencer else None
+        if self._loop.model.sequencer is None:
+            return None
+        stored, loaded = stored_program(self._loop)
         if stored is None:
             return None
-        loaded = loaded_program(self._loop)
         self._file = loaded.file if loaded else None  # `upload` is asked too often to work this out itself
         return stored.program.as_json() | ({"note": stored.note} if stored.note else {})
 

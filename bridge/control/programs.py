@@ -20,23 +20,20 @@ def sequencer_of(loop: Loop) -> Sequencer:
     return loop.model.sequencer
 
 
-def recall_layout(loop: Loop, as_loaded: bool = False) -> Sequencer:
+def recall_layout(loop: Loop, ramps_in: bool = False) -> Sequencer:
     """Tell the sequencer what only the bridge remembers."""
-    sequencer, memory = sequencer_of(loop), loop.memory.value
-    sequencer.layout = Layout(memory.program_points, bool(as_loaded and memory.program and memory.program.ramps_in))
+    sequencer = sequencer_of(loop)
+    sequencer.layout = Layout(loop.memory.value.program_points, ramps_in)
     return sequencer
 
 
-def loaded_program(loop: Loop) -> Loaded | None:
-    """The program that the bridge stored, for as long as the controller still holds just that."""
-    loaded, stored = loop.memory.value.program, recall_layout(loop, as_loaded=True).stored()
-    return loaded if loaded and stored and stored.program.steps == loaded.steps else None
-
-
-def stored_program(loop: Loop) -> Stored | None:
-    loaded = loaded_program(loop) if loop.memory.value.program else None
-    stored = recall_layout(loop, as_loaded=loaded is not None).stored()
-    return stored._replace(program=replace(stored.program, name=loaded.name)) if stored and loaded else stored
+def stored_program(loop: Loop) -> tuple[Stored | None, Loaded | None]:
+    """What the controller holds and, while that is still just what the bridge stored, the record of that upload."""
+    if loaded := loop.memory.value.program:
+        stored = recall_layout(loop, loaded.ramps_in).stored()
+        if stored and stored.program.steps == loaded.steps:
+            return stored._replace(program=replace(stored.program, name=loaded.name)), loaded
+    return recall_layout(loop).stored(), None
 
 
 def load(writer: Writer, program: Program, file: str | None) -> Steps[Done]:
@@ -102,8 +99,7 @@ def _transfer(writer: Writer, sequencer: Sequencer, program: Program) -> Steps[L
     image, layout = _image(sequencer, program)
     for n, (register, raw) in enumerate(image.items()):
         loop.upload_percent = 30 * n // len(image)
-        if held.get(register) in (raw, None) and register not in writer.fresh:
-            yield from writer.read(register)
+        yield from writer.make_sure(register, raw)
     differing = [register for register, raw in image.items() if held.get(register) != raw and register != gate]
     yield from _still_idle(writer)
     if len(differing) + (held.get(gate) != image[gate]) > 1:  # a single write cannot be cut in half
@@ -146,15 +142,14 @@ def _start(writer: Writer) -> Steps[Done]:
         r for r in sequencer.registers() if r not in model.raw
     ]:
         yield from writer.read(unread[0])
-    stored = stored_program(loop)
+    stored, loaded = stored_program(loop)
     if stored is None or not stored.program.steps:
         raise Refused("not_allowed", "The controller holds no program: load one first")
-    if (loaded := loaded_program(loop)) and loaded.unit != loop.unit:
+    if loaded and loaded.unit != loop.unit:
         raise Refused(
             "not_allowed", f"The program was loaded in °{loaded.unit}, and the unit has changed: load it again"
         )
     _checked(loop, [Quantity(temperature) for temperature in stored.temperatures])
-    recall_layout(loop, as_loaded=loaded is not None)
 
     if model.parks:
         # Whatever the controller falls back to when the program ends, it is then cold.
@@ -180,7 +175,7 @@ def switch(writer: Writer, order: str, state: ProgramState) -> Steps[Done]:
 
 def jump(writer: Writer, step: float) -> Steps[Done]:
     _running(writer.loop)
-    stored = stored_program(writer.loop)
+    stored, _ = stored_program(writer.loop)
     if stored is None:
         raise Refused("not_allowed", "The program has not been read from the controller yet: try again shortly")
     positions = [position for position, (number, _) in stored.places.items() if number == step]

@@ -56,7 +56,7 @@ def _progress(loop: Loop) -> dict[str, Any]:
     if position is None or not sequencer.active:
         return progress
     progress["program_step"] = sequencer.step_at(position)
-    stored = stored_program(loop)
+    stored, _ = stored_program(loop)
     if stored and (place := stored.places.get(max(position, 1))):
         step, minutes_before = place
         progress["program_step"] = step

@@ -61,11 +61,15 @@ class Writer:
             message = f"The controller did not take {row.name.lower()} {wanted}, and has {found}: {model.write_hint}"
             raise Refused("rejected", message, model[key])
 
+    def make_sure(self, register: int, raw: Raw) -> Steps[None]:
+        """Read a register that is unknown, or that only seems to hold `raw` already."""
+        if self.model.raw.get(register) in (raw, None) and register not in self.fresh:
+            yield from self.read(register)
+
     def put(self, register: int, raw: Raw) -> Steps[None]:
         """As `set`, for program memory, which has no rows in the table."""
         held = self.model.raw
-        if held.get(register) in (raw, None) and register not in self.fresh:
-            yield from self.read(register)
+        yield from self.make_sure(register, raw)
         if held[register] != raw and not (yield from self._write(register, raw, lambda: held.get(register) == raw)):
             raise Refused(
                 "rejected", f"The controller did not take its {self._name(register)}: {self.model.write_hint}"
